@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from benchmarks.report import Figure, peak_mib, seconds
-from matroid_server.loading import read_upload
+from matroid_server.catalog.loading import read_upload
 from matroid_server.readers import ReadOptions
 
 SHORT, LONG = 100_000, 1_000_000

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import httpx
 
 import matroid_client as mc
-from matroid_server.keys import managing_keys, new_token
+from matroid_server.billing.keys import managing_keys, new_token
 from tests.support.servers import free_port, running_server, wait_until
 
 KEY = new_token()

@@ -1,8 +1,8 @@
 """Find bases, ranks and partitions of a matroid through a billed independence oracle."""
 
-from matroid_client.comparison import Comparison, compare
-from matroid_client.costs import CostFunction
-from matroid_client.entrants import Run
+from matroid_client.analysis.candidates import Run
+from matroid_client.analysis.comparison import Comparison, compare
+from matroid_client.analysis.experiments import Experiment, experiment
 from matroid_client.errors import (
     BadReply,
     BudgetExhausted,
@@ -15,7 +15,6 @@ from matroid_client.errors import (
     OracleUnreachable,
     ResumeMismatch,
 )
-from matroid_client.experiments import Experiment, experiment
 from matroid_client.formats.plot import plot_comparison
 from matroid_client.formats.result_json import from_json, load, to_json
 from matroid_client.formats.saving import save
@@ -24,7 +23,8 @@ from matroid_client.http.documents import Description, KeyBudget, Spending, Usag
 from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.private import host, private_server
 from matroid_client.http.server import Server, connect
-from matroid_client.oracle import Bill, Oracle
+from matroid_client.oracle.costs import CostFunction
+from matroid_client.oracle.protocol import Bill, Oracle
 from matroid_client.results import (
     BasisResult,
     Interrupted,

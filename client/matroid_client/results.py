@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from matroid_client.oracle import Bill
+from matroid_client.oracle.protocol import Bill
 
 Stop = Literal["budget", "interrupt", "tolerance"]
 

@@ -6,19 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from matroid_client.algorithms.asking import Asking, seeded
-from matroid_client.algorithms.basis.auto import auto_basis
-from matroid_client.algorithms.basis.bounded_circumference import bounded_circumference
-from matroid_client.algorithms.basis.greedy import greedy
-from matroid_client.algorithms.basis.state import BasisState
-from matroid_client.algorithms.partition.auto import auto_partition
-from matroid_client.algorithms.partition.push_relabel import push_relabel
-from matroid_client.algorithms.partition.state import PartitionState
 from matroid_client.arguments import checked_budget, checked_tolerance, whole_number
-from matroid_client.batch import Ints
-from matroid_client.driver import Job, drive
 from matroid_client.errors import InvalidInput, LoopError
-from matroid_client.oracle import Oracle
+from matroid_client.oracle.batch import Ints
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.queries.asking import Asking, seeded
 from matroid_client.results import (
     BasisResult,
     Interrupted,
@@ -29,7 +21,15 @@ from matroid_client.results import (
     Stop,
     Witness,
 )
-from matroid_client.weights import checked_weights, digest, preference, total
+from matroid_client.running.driver import Job, drive
+from matroid_client.tasks.basis.algorithms.auto import auto_basis
+from matroid_client.tasks.basis.algorithms.bounded_circumference import bounded_circumference
+from matroid_client.tasks.basis.algorithms.greedy import greedy
+from matroid_client.tasks.basis.state import BasisState
+from matroid_client.tasks.partition.algorithms.auto import auto_partition
+from matroid_client.tasks.partition.algorithms.push_relabel import push_relabel
+from matroid_client.tasks.partition.state import PartitionState
+from matroid_client.tasks.weights import checked_weights, digest, preference, total
 
 BASIS_ALGORITHMS = ("auto", "greedy", "bounded-circumference")
 PARTITION_ALGORITHMS = ("auto", "push-relabel")

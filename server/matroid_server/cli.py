@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from matroid_server.errors import DatabaseUnavailable, InputError, SetupError
-from matroid_server.private import serve_privately
-from matroid_server.settings import LogLevel, Settings
+from matroid_server.runtime.private import serve_privately
+from matroid_server.runtime.settings import LogLevel, Settings
 
 if TYPE_CHECKING:
-    from matroid_server.keys import Keys
+    from matroid_server.billing.keys import Keys
 
 app = typer.Typer(
     help="Host matroids behind an independence oracle that bills each query by its size.",
@@ -89,7 +89,7 @@ def serve(
     ] = Settings.log_level,
 ) -> None:
     """Run the oracle."""
-    from matroid_server import startup
+    from matroid_server.runtime import startup
 
     settings = Settings(
         **{field: value for field, value in context.params.items() if field != "files"}
@@ -112,7 +112,7 @@ def add_key(
     database: DatabaseUrl = Settings.database,
 ) -> None:
     """Issue a key and print it. It cannot be shown again."""
-    from matroid_server.keys import new_token
+    from matroid_server.billing.keys import new_token
 
     token = new_token()
     with _keys(database) as keys:
@@ -156,7 +156,7 @@ def set_budget(
 
 
 def _keys(url: str) -> AbstractContextManager["Keys"]:
-    from matroid_server.keys import managing_keys
+    from matroid_server.billing.keys import managing_keys
 
     return managing_keys(url)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from matroid_client.costs import CostFunction
-from matroid_client.oracle import Oracle, Reply
+from matroid_client.oracle.costs import CostFunction
+from matroid_client.oracle.protocol import Oracle, Reply
 from matroid_server import matroids
 
 

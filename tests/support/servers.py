@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 from prometheus_client.parser import text_string_to_metric_families
 
-from matroid_server.keys import managing_keys, new_token
+from matroid_server.billing.keys import managing_keys, new_token
 
 
 @dataclass

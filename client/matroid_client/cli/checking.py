@@ -9,7 +9,8 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
-from matroid_client import comparison, verification
+from matroid_client import verification
+from matroid_client.analysis import comparison
 from matroid_client.cli.options import (
     AsJson,
     Budget,
@@ -102,7 +103,7 @@ def compare(
     """Run every algorithm, and show what each spent."""
     output.check(matroid, weights.weights_file)
     if plot is not None:
-        from matroid_client.plotting import check_plot_path  # matplotlib is slow to import
+        from matroid_client.analysis.plotting import check_plot_path  # matplotlib is slow to import
 
         check_plot_path(plot)
     with open_source(matroid, reading, connection) as oracle:

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from matroid_client.comparison import Comparison
-from matroid_client.entrants import ANSWERS
-from matroid_client.oracle import Oracle
+from matroid_client.analysis.candidates import ANSWERS
+from matroid_client.analysis.comparison import Comparison
+from matroid_client.oracle.protocol import Oracle
 from matroid_client.results import BasisResult, PartitionResult, RankResult, Result
 from matroid_client.text import counted, printable
 from matroid_client.verification import Verification

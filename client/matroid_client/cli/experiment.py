@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from matroid_client import experiments
+from matroid_client.analysis import experiments
 from matroid_client.cli.options import Seed, flag
 from matroid_client.cli.output import say
 from matroid_client.cli.progress import progress_bar

@@ -11,7 +11,7 @@ from typer import Argument, Option
 from matroid_client.formats.weights import read_weights
 from matroid_client.http.session import DEFAULT_PATIENCE, DEFAULT_TIMEOUT
 from matroid_client.http.uploads import ReadingOptions
-from matroid_client.oracle import Oracle
+from matroid_client.oracle.protocol import Oracle
 
 _BUDGET_DIGITS = 100
 

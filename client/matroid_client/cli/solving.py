@@ -19,7 +19,7 @@ from matroid_client.cli.options import (
 )
 from matroid_client.cli.output import Output, finish
 from matroid_client.cli.sources import open_source
-from matroid_client.oracle import Oracle
+from matroid_client.oracle.protocol import Oracle
 from matroid_client.results import Result
 
 BasisAlgorithm = Annotated[

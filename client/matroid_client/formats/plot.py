@@ -3,12 +3,16 @@
 import os
 from pathlib import Path
 
-from matroid_client.comparison import Comparison
+from matroid_client.analysis.comparison import Comparison
 
 
 def plot_comparison(comparison: Comparison, path: str | os.PathLike[str]) -> None:
     """Draw each algorithm's bill, queries, requests and time, as PNG, SVG or PDF."""
-    from matroid_client.plotting import colour, drawing, literal  # matplotlib is slow to import
+    from matroid_client.analysis.plotting import (  # matplotlib is slow to import
+        colour,
+        drawing,
+        literal,
+    )
 
     runs = comparison.runs
     measures: dict[str, list[float]] = {

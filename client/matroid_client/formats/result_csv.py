@@ -5,8 +5,8 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from matroid_client.comparison import Comparison
-from matroid_client.oracle import Oracle
+from matroid_client.analysis.comparison import Comparison
+from matroid_client.oracle.protocol import Oracle
 from matroid_client.results import BasisResult, PartitionResult, RankResult, Result
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")

@@ -7,10 +7,20 @@ from pathlib import Path
 from typing import TypedDict, get_args
 
 from matroid_client.errors import InvalidInput
-from matroid_client.fields import COUNT, FLAG, LIST, NUMBER, TEXT, Fields, Kind, Malformed, each
-from matroid_client.files import read_bytes
 from matroid_client.formats.decoding import decodings
-from matroid_client.oracle import Bill
+from matroid_client.formats.fields import (
+    COUNT,
+    FLAG,
+    LIST,
+    NUMBER,
+    TEXT,
+    Fields,
+    Kind,
+    Malformed,
+    each,
+)
+from matroid_client.formats.files import read_bytes
+from matroid_client.oracle.protocol import Bill
 from matroid_client.results import BasisResult, PartitionResult, RankResult, Result, Stop, Witness
 
 VERSION = 1

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from matroid_client.costs import LINEAR, CostFunction
 from matroid_client.errors import BadReply, InvalidInput
-from matroid_client.fields import ANYTHING, COUNT, NUMBER, TEXT, Fields, Kind, Malformed
+from matroid_client.formats.fields import ANYTHING, COUNT, NUMBER, TEXT, Fields, Kind, Malformed
 from matroid_client.http.session import Session
+from matroid_client.oracle.costs import LINEAR, CostFunction
 
 # Elements travel as 32-bit integers.
 _SIZE: Kind[int] = Kind("a whole number below 2^31", lambda v: type(v) is int and 0 <= v < 2**31)

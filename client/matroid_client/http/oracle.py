@@ -8,14 +8,14 @@ from http import HTTPStatus
 from typing import Self
 from urllib.parse import quote
 
-from matroid_client.batch import Batch
 from matroid_client.errors import OracleError, OracleRefused
-from matroid_client.fields import Fields
+from matroid_client.formats.fields import Fields
 from matroid_client.http.address import matroid_path
 from matroid_client.http.documents import Description, Elements, understanding
 from matroid_client.http.session import Session
 from matroid_client.http.wire import SINGLE, best_wire
-from matroid_client.oracle import Oracle, Reply
+from matroid_client.oracle.batch import Batch
+from matroid_client.oracle.protocol import Oracle, Reply
 
 # How servers say that they have no such route.
 _NO_ROUTE = frozenset({400, 404, 405, 422, 501})

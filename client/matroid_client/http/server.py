@@ -6,7 +6,7 @@ from http import HTTPStatus
 from typing import Self, Unpack
 
 from matroid_client.errors import InvalidInput, OracleRefused
-from matroid_client.fields import TEXT, Fields
+from matroid_client.formats.fields import TEXT, Fields
 from matroid_client.http.address import Address, is_url, matroid_path, split_matroid_url
 from matroid_client.http.documents import Description, Usage, understanding
 from matroid_client.http.oracle import HttpOracle

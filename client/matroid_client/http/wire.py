@@ -8,9 +8,9 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from matroid_client.batch import Answers, Batch
-from matroid_client.fields import COUNT, FLAG, Fields, Kind, Malformed
+from matroid_client.formats.fields import COUNT, FLAG, Fields, Kind, Malformed
 from matroid_client.http.transport import Response
+from matroid_client.oracle.batch import Answers, Batch
 from matroid_client.text import counted
 
 _ANSWERS_TYPE = "application/vnd.matroid.answers"

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from matroid_client.errors import InvalidInput
-from matroid_client.oracle import Oracle
+from matroid_client.oracle.protocol import Oracle
 from matroid_client.results import BasisResult, PartitionResult, Progress, RankResult, Result
+from matroid_client.tasks.examiner import Examiner, Refuted
+from matroid_client.tasks.weights import checked_weights
 from matroid_client.text import quoted
 from matroid_client.verification.bases import check_basis, check_rank
-from matroid_client.verification.examiner import Examiner, Refuted
 from matroid_client.verification.partitions import check_partition
-from matroid_client.weights import checked_weights
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from matroid_client.results import BasisResult, RankResult
+from matroid_client.tasks.examiner import Examiner, Refuted, require
 from matroid_client.text import counted, quoted
-from matroid_client.verification.examiner import Examiner, Refuted, require
 
 # Room, relative to the weights' size, for a total that was added up in floating point.
 _ROUNDING = Fraction(1, 10**12)

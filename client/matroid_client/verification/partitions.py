@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from matroid_client.results import PartitionResult, Witness
+from matroid_client.tasks.examiner import Examiner, Refuted, require
 from matroid_client.text import counted
-from matroid_client.verification.examiner import Examiner, Refuted, require
 
 
 def check_partition(examiner: Examiner, result: PartitionResult) -> str:

@@ -11,7 +11,7 @@ from starlette.types import ASGIApp
 from matroid_server.api import openapi
 from matroid_server.api.gateway import Gateway
 from matroid_server.api.routes import matroids, operations, queries
-from matroid_server.service import Service
+from matroid_server.runtime.service import Service
 
 _ROUTERS = matroids.router, queries.router, operations.router
 

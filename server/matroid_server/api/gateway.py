@@ -14,9 +14,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from matroid_server.api.exchange import Exchange
 from matroid_server.api.problems import problem_for
-from matroid_server.logs import log
-from matroid_server.names import OTHER
-from matroid_server.service import Service
+from matroid_server.catalog.names import OTHER
+from matroid_server.runtime.logs import log
+from matroid_server.runtime.service import Service
 
 Handler = Callable[[Exchange], Awaitable[Response]]
 

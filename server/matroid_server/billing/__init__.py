@@ -1,1 +1,1 @@
-"""Who spent what: the exact ledger, the cashier that commits to it, and the metrics."""
+"""Who spent what: the exact ledger, the committer that commits to it, and the metrics."""

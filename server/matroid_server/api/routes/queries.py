@@ -9,14 +9,14 @@ from pydantic_core import to_json
 
 from matroid_server.api import binary, json_queries, openapi
 from matroid_server.api.access import authenticate
+from matroid_server.api.answering import Answer, Question
 from matroid_server.api.exchange import Current, Exchange
 from matroid_server.api.models import BatchAnswer, SingleAnswer
+from matroid_server.billing.keys import Key
+from matroid_server.catalog.names import OTHER
 from matroid_server.errors import InputError
-from matroid_server.keys import Key
 from matroid_server.limits import MAX_ALGORITHM_LENGTH, MAX_IDEMPOTENCY_KEY_LENGTH, MIB
 from matroid_server.matroids import Batch
-from matroid_server.names import OTHER
-from matroid_server.oracle import Answer, Question
 
 Decoder = Callable[[bytes], tuple[str, Batch]]
 

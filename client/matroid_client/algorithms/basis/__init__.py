@@ -1,1 +1,0 @@
-"""Algorithms for the best basis, and so for the rank."""

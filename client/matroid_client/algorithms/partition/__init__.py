@@ -1,1 +1,0 @@
-"""Algorithms for a partition into the fewest independent sets."""

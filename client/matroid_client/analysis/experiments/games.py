@@ -1,0 +1,79 @@
+"""The paper's two distinguishing games: is this hard instance truncated, or whole?"""
+
+import hashlib
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from matroid_client.analysis.candidates import Function, run
+from matroid_client.analysis.experiments import instances
+from matroid_client.analysis.experiments.floors import Floor, partition_floor, rank_floor
+from matroid_client.analysis.experiments.instances import ALPHA, EPSILON, Definition
+from matroid_client.oracle.batch import Batch
+from matroid_client.oracle.protocol import Oracle, Reply
+from matroid_client.running.meter import Meter
+
+
+@dataclass(frozen=True)
+class Game:
+    task: str
+    algorithms: tuple[str, ...]
+    instance: Callable[[int, int, bool], Definition]
+    floor: Callable[[int], Floor]
+    says_whole: Callable[[int, float], bool]
+    """Whether an answer for n elements rules out the truncated instance."""
+
+    def guesses(
+        self, name: str, function: Function, oracle: Oracle, budgets: Sequence[int]
+    ) -> list[bool]:
+        """For each budget in rising order, whether the algorithm ends by saying "truncated".
+
+        That is its guess until it has seen a witness, as both instances answer alike till then. A
+        larger budget only lengthens the same run, so a guess changes once at most: bisection finds
+        where.
+        """
+        remembering = _Remembering(oracle)
+
+        def says_whole(budget: int) -> bool:
+            answer = run(name, function, remembering, self.task, budget).answer
+            return answer is not None and self.says_whole(oracle.size, answer)
+
+        last = len(budgets) - 1
+        change = (
+            bisect_left(budgets, True, hi=last, key=says_whole)
+            if says_whole(budgets[last])
+            else None
+        )
+        return [change is None or index < change for index in range(len(budgets))]
+
+
+class _Remembering(Meter):
+    """A run on another budget begins as the last did. It is billed again, but need not wait."""
+
+    def __init__(self, oracle: Oracle) -> None:
+        super().__init__(oracle)
+        self._replies: dict[bytes, Reply] = {}
+
+    def send(self, batch: Batch) -> Reply:
+        key = hashlib.sha256(b"\xff".join(part.tobytes() for part in batch.sections)).digest()
+        if key not in self._replies:
+            self._replies[key] = super().send(batch)
+        return self._replies[key]
+
+
+GAMES = (
+    Game(
+        "rank",
+        ("greedy", "auto"),
+        instances.hard_rank,
+        lambda n: rank_floor(n // 3, EPSILON),
+        lambda n, rank: rank > (2 - EPSILON) * (n // 3),
+    ),
+    Game(
+        "partition",
+        ("push-relabel", "auto"),
+        instances.hard_partition,
+        lambda n: partition_floor(n // (ALPHA + 1), ALPHA),
+        lambda n, parts: parts <= ALPHA,
+    ),
+)

@@ -1,0 +1,1 @@
+"""What an oracle is: the protocol, batches, bills and cost functions."""

@@ -1,0 +1,169 @@
+"""Queries as arrays: the groups that algorithms ask, and the batch that carries them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int32]
+Answers = NDArray[np.bool_]
+
+EMPTY: Ints = np.empty(0, np.int32)
+
+
+class Group(NamedTuple):
+    """Queries that share a base. Query i is `base` plus the next `lengths[i]` of `extras`."""
+
+    base: Ints
+    extras: Ints
+    lengths: Ints
+
+
+class PrefixGroup(NamedTuple):
+    """Query i is the first `prefixes[i]` of `base`, plus the next `lengths[i]` of `extras`.
+
+    The prefixes never shrink, so that a server can answer them all in one pass over the base.
+    """
+
+    base: Ints
+    extras: Ints
+    lengths: Ints
+    prefixes: Ints
+
+    def spelled_out(self) -> Group:
+        """The same queries over their shortest prefix, with the rest of each among its extras."""
+        shared = int(self.prefixes.min(initial=len(self.base)))
+        pieces = [EMPTY]
+        for prefix, own in zip(
+            self.prefixes.tolist(), _split(self.extras, self.lengths), strict=True
+        ):
+            pieces += self.base[shared:prefix], own
+        lengths = (self.prefixes - shared + self.lengths).astype(np.int32)
+        return Group(self.base[:shared], np.concatenate(pieces), lengths)
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    """Groups laid end to end, in the order of the binary body's sections."""
+
+    base_sizes: Ints  # for each group
+    counts: Ints  # for each group, its number of queries
+    lengths: Ints  # for each query, its number of extras
+    bases: Ints
+    extras: Ints
+    prefixes: Ints | None = None
+    """For each query, how much of its base it holds. None means all of it, in every query."""
+
+    @classmethod
+    def of(cls, groups: Sequence["Group | PrefixGroup | Batch"]) -> Self:
+        """One batch of these groups, or of smaller batches, in their order."""
+        if all(type(group) is Group for group in groups):
+            return cls._of_groups(groups)  # type: ignore[arg-type]
+        batches = list(map(_as_batch, groups))
+        sections = zip(*(batch.sections for batch in batches), strict=True)
+        base_sizes, counts, lengths, bases, extras = map(_joined, sections)
+        prefixes = None
+        if any(batch.prefixes is not None for batch in batches):
+            prefixes = _joined([batch.base_shares() for batch in batches])
+        return cls(base_sizes, counts, lengths, bases, extras, prefixes)
+
+    @classmethod
+    def _of_groups(cls, groups: Sequence[Group]) -> Self:
+        if not groups:
+            return cls(EMPTY, EMPTY, EMPTY, EMPTY, EMPTY)
+        bases, extras, lengths = zip(*groups, strict=True)
+        return cls(
+            np.fromiter(map(len, bases), np.int32, len(groups)),
+            np.fromiter(map(len, lengths), np.int32, len(groups)),
+            _joined(lengths),
+            _joined(bases),
+            _joined(extras),
+        )
+
+    def __len__(self) -> int:
+        """The number of queries."""
+        return len(self.lengths)
+
+    @property
+    def sections(self) -> tuple[Ints, ...]:
+        """The five arrays that every batch has."""
+        return self.base_sizes, self.counts, self.lengths, self.bases, self.extras
+
+    def base_shares(self) -> Ints:
+        """For each query, how many of its elements come from its base."""
+        return self.base_sizes.repeat(self.counts) if self.prefixes is None else self.prefixes
+
+    def sizes(self) -> Ints:
+        """|Q| for each query."""
+        return self.base_shares() + self.lengths
+
+    def groups(self) -> Iterator[Group]:
+        """Each group, with any prefixes spelled out."""
+        if self.prefixes is None:
+            return self._whole_groups()
+        return (group.spelled_out() for group in self.prefix_groups())
+
+    def prefix_groups(self) -> Iterator[PrefixGroup]:
+        """Each group, with the share of its base that each query holds."""
+        shares = _split(self.base_shares(), self.counts)
+        for group, prefixes in zip(self._whole_groups(), shares, strict=True):
+            yield PrefixGroup(*group, prefixes)
+
+    def queries(self) -> Iterator[Ints]:
+        """Each query written out in full."""
+        for base, extras, lengths, prefixes in self.prefix_groups():
+            for prefix, own in zip(prefixes.tolist(), _split(extras, lengths), strict=True):
+                yield np.concatenate((base[:prefix], own))
+
+    def spelled_out(self) -> "Batch":
+        """The same queries with no prefixes, which may take far more room."""
+        return self if self.prefixes is None else Batch.of(list(self.groups()))
+
+    def cut(self, start: int, stop: int) -> "Batch":
+        """Queries `start` up to `stop`, at least one. A group that is split keeps its base."""
+        stop = min(stop, len(self))
+        if start == 0 and stop == len(self):
+            return self
+        ends = self.counts.cumsum()
+        first, last = np.searchsorted(ends, (start, stop - 1), side="right").tolist()
+        kept = slice(first, last + 1)
+        base_sizes, lengths = self.base_sizes[kept], self.lengths[start:stop]
+        base, extra = self.base_sizes[:first].sum(), self.lengths[:start].sum()
+        return Batch(
+            base_sizes,
+            np.diff(np.minimum(ends[kept], stop), prepend=start).astype(np.int32),
+            lengths,
+            self.bases[base : base + base_sizes.sum()],
+            self.extras[extra : extra + lengths.sum()],
+            None if self.prefixes is None else self.prefixes[start:stop],
+        )
+
+    def _whole_groups(self) -> Iterator[Group]:
+        extra = 0
+        bases, lengths = _split(self.bases, self.base_sizes), _split(self.lengths, self.counts)
+        for base, own in zip(bases, lengths, strict=True):
+            total = int(own.sum())
+            yield Group(base, self.extras[extra : extra + total], own)
+            extra += total
+
+
+def _as_batch(group: Group | PrefixGroup | Batch) -> Batch:
+    if isinstance(group, Batch):
+        return group
+    base_size, count = np.array([[len(group.base)], [len(group.lengths)]], np.int32)
+    prefixes = group.prefixes if isinstance(group, PrefixGroup) else None
+    return Batch(base_size, count, group.lengths, group.base, group.extras, prefixes)
+
+
+def _joined(arrays: Sequence[Ints]) -> Ints:
+    return np.concatenate(arrays, dtype=np.int32)
+
+
+def _split(values: Ints, lengths: Ints) -> Iterator[Ints]:
+    """`values` in consecutive pieces of these lengths."""
+    start = 0
+    for length in lengths.tolist():
+        yield values[start : start + length]
+        start += length

@@ -1,0 +1,1 @@
+"""Where an algorithm meets an oracle: the driver, budgets, resume files and progress."""

@@ -1,0 +1,1 @@
+"""One folder for each task, and the registry that lists them."""

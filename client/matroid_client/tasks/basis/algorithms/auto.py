@@ -1,0 +1,44 @@
+"""The cheapest way that we have to the best basis.
+
+Acceptances are cheap in bulk, but each rejection takes a dependent query. `Windows` runs greedy
+and pays for a rejection at the size of the basis. `BlockFilter` finds rejections in small blocks,
+for as long as that is cheaper. Both only guess at prices: the answer is exact, and `Allowance`
+holds the bill within 1.1 times greedy's, however wrong the guesses are.
+"""
+
+from contextlib import closing
+
+from matroid_client.oracle.costs import CostFunction
+from matroid_client.queries.asking import Asking, Random
+from matroid_client.queries.interleaving import Interleaver
+from matroid_client.tasks.basis.algorithms.allowance import Allowance
+from matroid_client.tasks.basis.algorithms.block_filter import BlockFilter
+from matroid_client.tasks.basis.algorithms.windows import Windows
+from matroid_client.tasks.basis.state import BasisState
+
+# When the allowance runs out, plain greedy decides this many elements before another try.
+PLAIN_STEPS = 16
+
+
+def auto_basis(state: BasisState, price: CostFunction, random: Random) -> Asking[None]:
+    allowance = Allowance(state, price)
+    windows, sieve = Windows(state, price), BlockFilter(state, price, random)
+    while state.remaining:
+        yield from allowance.spend(_side_by_side(state, windows, sieve, allowance))
+        elements = state.undecided[:PLAIN_STEPS]
+        heat = state.heat.of(elements)
+        yield from allowance.plain(elements)
+        windows.observe(heat, ~state.alive[elements])
+
+
+def _side_by_side(
+    state: BasisState, windows: Windows, sieve: BlockFilter, allowance: Allowance
+) -> Asking[None]:
+    """Greedy waits while the sieve has bargains, and otherwise shares its requests."""
+    with closing(Interleaver()) as crew:
+        while state.remaining:
+            sieve.launch(crew, windows.worth, allowance.slack())
+            if not (windows.busy or sieve.has_bargain):
+                crew.add(windows.advance(allowance.slack()))
+            if crew:
+                yield from crew.step()

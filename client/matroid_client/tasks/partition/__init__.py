@@ -1,0 +1,1 @@
+"""The fewest independent sets that cover every element."""

@@ -1,0 +1,1 @@
+"""Names, ids, and the cache of built matroids."""

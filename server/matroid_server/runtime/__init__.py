@@ -1,0 +1,1 @@
+"""Settings, start-up, listening, logs and the private server."""
