@@ -10,6 +10,8 @@ from matroid_server import matroids
 class KernelOracle(Oracle):
     """The server's own checks and kernels, called in this process."""
 
+    takes_prefixes = True
+
     def __init__(self, definition):
         parsed = matroids.parse_definition(definition)
         price = CostFunction.parse(parsed.cost_function.spec)
@@ -21,7 +23,7 @@ class KernelOracle(Oracle):
         return self._matroid.nullity(np.arange(self.size))
 
     def send(self, batch):
-        asked = matroids.Batch(*batch.sections)
+        asked = matroids.Batch(*batch.sections, batch.prefixes)
         asked.check(self.size)
         return Reply(self._matroid.answer(asked), self.cost_function.total(batch.sizes()))
 

@@ -11,6 +11,8 @@ from matroid_server.matroids import Batch
 BATCH_TYPE = "application/vnd.matroid.batch"
 ANSWERS_TYPE = "application/vnd.matroid.answers"
 MAGIC = b"MOB1"
+PREFIX_MAGIC = b"MOB2"
+"""Starts a body that has one more section, the prefixes, between the lengths and the bases."""
 
 _HEADER = struct.Struct("<4sIII")
 _WORD = 4
@@ -21,13 +23,14 @@ def decode(body: bytes) -> tuple[str, Batch]:
     if len(body) < _HEADER.size:
         raise _wrong_length(body, f"at least {_HEADER.size}")
     magic, name_bytes, groups, queries = _HEADER.unpack_from(body)
-    if magic != MAGIC:
-        raise _malformed(f"starts with {magic!r}, not {MAGIC!r}")
+    if magic not in (MAGIC, PREFIX_MAGIC):
+        raise _malformed(f"starts with {magic!r}, not {MAGIC!r} or {PREFIX_MAGIC!r}")
     name_end = _HEADER.size + name_bytes
     start = name_end + -name_bytes % _WORD
     sizes_end = 2 * groups + queries
-    if len(body) < start + _WORD * sizes_end:
-        raise _wrong_length(body, f"at least {start + _WORD * sizes_end:,}")
+    prefixes_end = sizes_end + (queries if magic == PREFIX_MAGIC else 0)
+    if len(body) < start + _WORD * prefixes_end:
+        raise _wrong_length(body, f"at least {start + _WORD * prefixes_end:,}")
     check_limit("the number of queries in the batch", queries, MAX_BATCH_QUERIES)
 
     # Read as unsigned, a negative size is one that no body is long enough for.
@@ -38,7 +41,7 @@ def decode(body: bytes) -> tuple[str, Batch]:
     in_extras = totals.item(sizes_end) - in_bases - counted
     if counted != queries:
         raise _malformed(f"declares {queries:,} queries, but its groups count {counted:,}")
-    bases_end = sizes_end + in_bases
+    bases_end = prefixes_end + in_bases
     if len(body) != start + _WORD * (bases_end + in_extras):
         raise _wrong_length(body, f"{start + _WORD * (bases_end + in_extras):,}")
     if any(body[name_end:start]):
@@ -53,8 +56,9 @@ def decode(body: bytes) -> tuple[str, Batch]:
         base_sizes=words[:groups],
         counts=words[groups : 2 * groups],
         lengths=words[2 * groups : sizes_end],
-        bases=words[sizes_end:bases_end],
+        bases=words[prefixes_end:bases_end],
         extras=words[bases_end:],
+        prefixes=words[sizes_end:prefixes_end] if magic == PREFIX_MAGIC else None,
     )
 
 

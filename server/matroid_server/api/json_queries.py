@@ -16,6 +16,7 @@ from matroid_server.matroids import Batch
 
 Reference = Annotated[str, Field(description="A name or an id.")]
 Elements = Annotated[list[Annotated[int, Field(ge=0, lt=MAX_ELEMENTS)]], Field(fail_fast=True)]
+Prefixes = Annotated[list[Annotated[int, Field(ge=0, le=MAX_ELEMENTS)]], Field(fail_fast=True)]
 
 
 class _Strict(BaseModel):
@@ -28,10 +29,15 @@ class Query(_Strict):
 
 
 class Group(_Strict):
-    """Each query is `base` plus its own elements."""
+    """Each query is `base`, or a prefix of it, plus its own elements."""
 
     base: Elements = []
     queries: list[Elements] = Field(fail_fast=True)
+    prefixes: Prefixes | None = Field(
+        None,
+        description="For each query, how many of the base's first elements it holds. "
+        "They must never shrink. By default every query holds the whole base.",
+    )
 
 
 class Queries(_Strict):
@@ -58,7 +64,24 @@ def decode_batch(body: bytes) -> tuple[str, Batch]:
         lengths=_array(map(len, queries)),
         bases=_array(chain.from_iterable(group.base for group in groups)),
         extras=_array(chain.from_iterable(queries)),
+        prefixes=_prefixes(groups),
     )
+
+
+def _prefixes(groups: list[Group]) -> NDArray[np.int32] | None:
+    if all(group.prefixes is None for group in groups):
+        return None
+    prefixes: list[int] = []
+    for index, group in enumerate(groups):
+        count = len(group.queries)
+        if group.prefixes is not None and len(group.prefixes) != count:
+            raise InputError(
+                "invalid-request",
+                f"groups[{index}] needs one prefix for each of its queries, "
+                f"but has {len(group.prefixes):,} for {count:,}",
+            )
+        prefixes += group.prefixes or [len(group.base)] * count
+    return _array(prefixes)
 
 
 def _array(numbers: Iterable[int]) -> NDArray[np.int32]:
@@ -81,6 +104,8 @@ def _refusal(error: ErrorDetails) -> InputError:
             return InputError("invalid-request", f"the field {quoted(place)} is missing")
         case "extra_forbidden":
             return InputError("invalid-request", f"the field {quoted(place)} is unknown")
+        case _ if "prefixes" in error["loc"]:
+            return InputError("invalid-request", f"{place}: {error['msg'].lower()}")
         case "int_type":
             fault, code = "is not an integer", "invalid-element"
         case "greater_than_equal":

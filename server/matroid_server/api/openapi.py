@@ -44,11 +44,12 @@ With `Content-Type: {binary.BATCH_TYPE}` the body is packed. Every integer is 32
 
 | Part | Holds |
 |---|---|
-| `MOB1` | these four bytes |
+| `MOB1` or `MOB2` | these four bytes |
 | R, G, Q | the bytes in the matroid's name or id, the number of groups, the number of queries |
 | name | R bytes of UTF-8, then zero bytes up to a multiple of 4 |
 | base sizes, counts | G integers each: the size of each group's base, then its number of queries |
 | lengths | Q integers: how many elements each query adds to its base |
+| prefixes | after `MOB2` only, Q integers: how many of its base's first elements each query holds |
 | bases, extras | the elements of every base, then those that every query adds |
 
 The reply is then `{binary.ANSWERS_TYPE}`: one byte for each query, 1 if it is independent and 0 if

@@ -17,13 +17,21 @@ _ONE: Ints = np.ones(1, np.int32)
 
 @dataclass(frozen=True, slots=True)
 class Batch:
-    """Each query is its group's base plus its own extras. All five arrays are contiguous."""
+    """Each query is its group's base, or a prefix of it, plus its own extras.
+
+    All the arrays are contiguous.
+    """
 
     base_sizes: Ints  # for each group
     counts: Ints  # for each group, its number of queries
     lengths: Ints  # for each query, its number of extras
     bases: Ints
     extras: Ints
+    prefixes: Ints | None = None
+    """For each query, how many of its base's first elements it holds. None means all of them.
+
+    Within a group they never shrink, so a kernel answers every query in one pass over the base.
+    """
 
     @classmethod
     def single(cls, elements: ArrayLike) -> Self:
@@ -54,38 +62,84 @@ class Batch:
     def sections(self) -> tuple[Ints, Ints, Ints, Ints, Ints]:
         return self.base_sizes, self.counts, self.lengths, self.bases, self.extras
 
+    def base_shares(self) -> Ints:
+        """For each query, how many of its elements come from its base."""
+        return self.base_sizes.repeat(self.counts) if self.prefixes is None else self.prefixes
+
     def sizes(self) -> Ints:
         """|Q| for each query."""
-        return self.base_sizes.repeat(self.counts) + self.lengths
+        return self.base_shares() + self.lengths
 
     def groups(self) -> Iterator[tuple[Ints, list[Ints]]]:
-        """The base and each query's extras, for every group that has a query."""
+        """The base and each query's extras, for every group that has a query. No prefixes."""
         queries = _pieces(self.extras, self.lengths)
         bases = _pieces(self.bases, self.base_sizes)
         for base, count in zip(bases, self.counts.tolist(), strict=True):
             if count:
                 yield base, [next(queries) for _ in range(count)]
 
+    def each_group(self) -> Iterator["Batch"]:
+        """Every group that has a query, as a batch of its own."""
+        query = extra = 0
+        for group, base in enumerate(_pieces(self.bases, self.base_sizes)):
+            own = slice(query, query + int(self.counts[group]))
+            extras = self.extras[extra : extra + self.lengths[own].sum()]
+            if own.stop > query:
+                sizes = self.base_sizes[group : group + 1], self.counts[group : group + 1]
+                prefixes = None if self.prefixes is None else self.prefixes[own]
+                yield Batch(*sizes, self.lengths[own], base, extras, prefixes)
+            query, extra = own.stop, extra + len(extras)
+
+    def with_base_after(self, front: Ints) -> "Batch":
+        """A batch of one group, with `front` added to every query at the start of the base."""
+        base = np.concatenate((front, self.bases))
+        prefixes = None if self.prefixes is None else self.prefixes + len(front)
+        base_sizes = self.base_sizes + len(front)
+        return Batch(base_sizes, self.counts, self.lengths, base, self.extras, prefixes)
+
     def renamed(self, name: Ints) -> "Batch":
         """The same queries with element e called `name[e]`."""
         bases, extras = name.take(self.bases), name.take(self.extras)
-        return Batch(self.base_sizes, self.counts, self.lengths, bases, extras)
+        return Batch(self.base_sizes, self.counts, self.lengths, bases, extras, self.prefixes)
 
     def sorted_by(self, position: Ints) -> "Batch":
-        """The same queries with element e renamed `position[e]`, each base and extras ascending."""
+        """The same queries with element e renamed `position[e]`, each base and extras ascending.
+
+        The batch must have no prefixes.
+        """
         bases = _sort_pieces(position.take(self.bases), self.base_sizes)
         extras = _sort_pieces(position.take(self.extras), self.lengths)
         return Batch(self.base_sizes, self.counts, self.lengths, bases, extras)
 
     def check(self, size: int) -> None:
-        """Refuse an element that is outside a ground set of `size`, or twice in one query."""
-        found, element = first_fault()(*self.sections, size, scratch(size))
+        """Refuse an element that is outside a ground set of `size`, or twice in a query or base.
+
+        Also refuse a prefix that is longer than its base, or shorter than the one before it.
+        """
+        if self.prefixes is not None:
+            self._check_prefixes(self.prefixes)
+        found, element = first_fault()(*self.sections, self.base_shares(), size, scratch(size))
         if not found:
             return
         if 0 <= element < size:
             raise InputError("repeated-element", f"element {element} is repeated within a query")
         valid = f"the elements are 0 to {size - 1}" if size else "the matroid has no elements"
         raise InputError("element-out-of-range", f"element {element} is out of range: {valid}")
+
+    def _check_prefixes(self, prefixes: Ints) -> None:
+        groups = np.arange(len(self.counts)).repeat(self.counts)
+        most = self.base_sizes[groups]
+        least = np.zeros_like(prefixes)
+        least[1:] = np.where(groups[1:] == groups[:-1], prefixes[:-1], 0)
+        if not (wrong := (prefixes < least) | (prefixes > most)).any():
+            return
+        query = int(wrong.argmax())
+        prefix = int(prefixes[query])
+        if 0 <= prefix <= most[query]:
+            fault = f"follows one of {least[query]:,}, but a group's prefixes must never shrink"
+        else:
+            fault = f"is out of range: its base has {most[query]:,} elements"
+        raise InputError("invalid-request", f"the prefix {prefix:,} of query {query:,} {fault}")
 
 
 def _pieces(values: Ints, lengths: Ints) -> Iterator[Ints]:
@@ -111,10 +165,14 @@ def first_fault(
     lengths: Ints,
     bases: Ints,
     extras: Ints,
+    prefixes: Ints,
     size: int,
     seen: WritableInts,
 ) -> tuple[bool, int]:
-    """Whether some element is out of range or repeated, and the first that is."""
+    """Whether some element is out of range or repeated, and the first that is.
+
+    `seen[e]` is e's position in the base plus 1. An extra's mark is turned negative for a time.
+    """
     found, element = False, 0
     base = query = extra = 0
     for group in range(len(counts)):
@@ -123,18 +181,19 @@ def first_fault(
             element = bases[base_end]
             found = element < 0 or element >= size or seen[element] != 0
             if not found:
-                seen[element] = 1
                 base_end += 1
+                seen[element] = base_end - base
         for _ in range(counts[group]):
             end = extra
             while end < extra + lengths[query] and not found:
                 element = extras[end]
-                found = element < 0 or element >= size or seen[element] != 0
+                found = element < 0 or element >= size
+                found = found or (seen[element] != 0 and seen[element] <= prefixes[query])
                 if not found:
-                    seen[element] = 1
+                    seen[element] = ~seen[element]
                     end += 1
             for i in range(extra, end):
-                seen[extras[i]] = 0
+                seen[extras[i]] = ~seen[extras[i]]
             query, extra = query + 1, end
         for i in range(base, base_end):
             seen[bases[i]] = 0

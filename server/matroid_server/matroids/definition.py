@@ -14,6 +14,7 @@ from matroid_server.matroids.costs import CostFunction
 from matroid_server.matroids.families import FAMILIES
 from matroid_server.matroids.family import Family, Fields, Parser
 from matroid_server.matroids.matroid import Matroid
+from matroid_server.matroids.spelling_out import open_groups
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Definition:
     def build(self) -> Matroid:
         """The oracle, with every kernel that a query needs ready to run."""
         first_fault()
+        open_groups()
         return self._structure.build()
 
 

@@ -10,6 +10,7 @@ from matroid_server.errors import check_limit
 from matroid_server.limits import MAX_REQUEST_WORK
 from matroid_server.matroids.batch import Batch
 from matroid_server.matroids.compiled import Ints
+from matroid_server.matroids.spelling_out import Regrouping, spelled_out
 
 # Set sizes and step counts, one for each group or query. Floats, as estimates can be astronomical.
 Amounts = NDArray[np.float64]
@@ -31,6 +32,8 @@ class Matroid(ABC):
     size: int
     holds_gil = False
     """Whether one long query would stop every other thread."""
+    takes_prefixes = False
+    """Whether `nullities` understands `Batch.prefixes`. If not, `answer` spells them out."""
 
     @abstractmethod
     def nullities(self, batch: Batch) -> Ints:
@@ -46,7 +49,9 @@ class Matroid(ABC):
 
     def answer(self, batch: Batch) -> NDArray[np.bool_]:
         """Whether each query is independent."""
-        return np.logical_not(self.nullities(batch))
+        if batch.prefixes is None or self.takes_prefixes:
+            return np.logical_not(self.nullities(batch))
+        return np.concatenate([np.empty(0, np.bool_), *map(self.answer, spelled_out(batch))])
 
     def nullity(self, elements: Ints) -> int:
         return int(self.nullities(Batch.single(elements))[0])
@@ -63,10 +68,15 @@ class Matroid(ABC):
 
     def work(self, batch: Batch) -> int:
         """About how many steps `answer` takes. A linear kernel takes one for each element."""
-        base, extra = batch.base_sizes.astype(np.float64), batch.lengths.astype(np.float64)
+        if batch.prefixes is None or self.takes_prefixes:
+            amounts = batch.base_sizes, batch.base_shares(), batch.lengths
+        else:
+            base_sizes, counts, lengths = Regrouping.of(batch)
+            amounts = base_sizes, base_sizes.repeat(counts), lengths
+        base, shared, extra = (amount.astype(np.float64) for amount in amounts)
         with np.errstate(over="ignore", invalid="ignore"):
             steps = self.base_steps(base).sum()
-            steps += self.query_steps(base.repeat(batch.counts), extra).sum()
+            steps += self.query_steps(shared, extra).sum()
         return int(steps if steps < _ENDLESS else _ENDLESS)
 
     @property
@@ -122,4 +132,6 @@ class LinearTimeMatroid(CompiledMatroid):
     """One whose work is just the length of the batch, which takes no arithmetic on arrays."""
 
     def work(self, batch: Batch) -> int:
+        if batch.prefixes is not None and not self.takes_prefixes:
+            return super().work(batch)
         return len(batch.counts) + len(batch.lengths) + len(batch.bases) + len(batch.extras)

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from matroid_server.matroids.batch import Batch
-from matroid_server.matroids.compiled import Ints
+from matroid_server.matroids.compiled import Ints, Longs
 from matroid_server.matroids.families.graphic import Graphic
 from matroid_server.matroids.family import Family, Fields
 from matroid_server.matroids.matroid import CALL_STEPS, Amounts, Matroid
@@ -55,6 +55,7 @@ class SumMatroid(Matroid):
         self._starts = np.cumsum([0, *(member.size for member in members)], dtype=np.int32)
         self.size = int(self._starts[-1])
         self.holds_gil = any(member.holds_gil for member in members)
+        self.takes_prefixes = all(member.takes_prefixes for member in members)
         self._gauges = sorted(
             range(len(members)),
             key=lambda i: -members[i].steps(np.array([members[i].size], np.float64))[0],
@@ -63,10 +64,16 @@ class SumMatroid(Matroid):
     def nullities(self, batch: Batch) -> Ints:
         bases = _Shares(batch.bases, batch.base_sizes, self._starts)
         extras = _Shares(batch.extras, batch.lengths, self._starts)
+        starts = (batch.base_sizes.cumsum() - batch.base_sizes).repeat(batch.counts)
         nullities = np.zeros(len(batch), np.int32)
         for index in np.union1d(bases.owners, extras.owners).tolist():
             (base_sizes, in_bases), (lengths, in_extras) = bases.of(index), extras.of(index)
-            share = Batch(base_sizes, batch.counts, lengths, in_bases, in_extras)
+            prefixes = None
+            if batch.prefixes is not None:
+                prefixes = bases.before(index, starts + batch.prefixes) - bases.before(
+                    index, starts
+                )
+            share = Batch(base_sizes, batch.counts, lengths, in_bases, in_extras, prefixes)
             nullities += self._members[index].nullities(share)
         return nullities
 
@@ -96,12 +103,19 @@ class _Shares:
     def __init__(self, elements: Ints, lengths: Ints, starts: Ints) -> None:
         owners = starts.searchsorted(elements, side="right") - 1
         order = owners.argsort(kind="stable")
-        self.owners = owners[order]
+        self.owners, self._positions = owners[order], order
         self._elements = elements[order] - starts[self.owners]
         self._sets, self._count = np.arange(len(lengths)).repeat(lengths)[order], len(lengths)
 
     def of(self, member: int) -> tuple[Ints, Ints]:
         """The length of each set within one member, and the elements in its own numbering."""
-        own = slice(*self.owners.searchsorted((member, member + 1)))
+        own = self._owned_by(member)
         lengths = np.bincount(self._sets[own], minlength=self._count).astype(np.int32)
         return lengths, self._elements[own]
+
+    def before(self, member: int, positions: Longs) -> Ints:
+        """How many of one member's elements lie before each of these positions."""
+        return self._positions[self._owned_by(member)].searchsorted(positions).astype(np.int32)
+
+    def _owned_by(self, member: int) -> slice:
+        return slice(*self.owners.searchsorted((member, member + 1)))

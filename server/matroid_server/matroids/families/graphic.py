@@ -40,6 +40,8 @@ class GraphMatroid(LinearTimeMatroid):
     extra vertex, the ground. An edge within the ground's component is then one too many.
     """
 
+    takes_prefixes = True
+
     def __init__(self, edges: Sequence[Sequence[values.Name]], *, allow_one_cycle: bool) -> None:
         super().__init__(len(edges), _nullities)
         self._ends, vertices = number_names(chain.from_iterable(edges))
@@ -47,8 +49,8 @@ class GraphMatroid(LinearTimeMatroid):
         self._ground = len(vertices) if allow_one_cycle else -1
 
     def nullities(self, batch: Batch) -> Ints:
-        vertices = self._vertices
-        return self._run(batch, self._ends, self._ground, vertices, scratch(3 * vertices))
+        vertices, link = self._vertices, scratch(3 * self._vertices)
+        return self._run(batch, batch.base_shares(), self._ends, self._ground, vertices, link)
 
 
 @subroutine
@@ -66,6 +68,7 @@ def _nullities(
     bases: Ints,
     extras: Ints,
     nullities: WritableInts,
+    prefixes: Ints,
     ends: Ints,
     ground: int,
     vertices: int,
@@ -77,21 +80,21 @@ def _nullities(
     """
     base = query = extra = 0
     for group in range(len(counts)):
-        base_end = base + base_sizes[group]
-        base_nullity = 0
-        for i in range(base, base_end):
-            u, v = _root(link, ends[2 * bases[i]]), _root(link, ends[2 * bases[i] + 1])
-            if u == v and ground >= 0:
-                v = _root(link, ground)
-            if u == v:
-                base_nullity += 1
-                continue
-            if link[u] < link[v]:
-                u, v = v, u
-            link[v] += link[u] - 1
-            link[u] = v + 1
-
+        base_end, base_nullity = base, 0
         for _ in range(counts[group]):
+            for i in range(base_end, base + prefixes[query]):
+                u, v = _root(link, ends[2 * bases[i]]), _root(link, ends[2 * bases[i] + 1])
+                if u == v and ground >= 0:
+                    v = _root(link, ground)
+                if u == v:
+                    base_nullity += 1
+                    continue
+                if link[u] < link[v]:
+                    u, v = v, u
+                link[v] += link[u] - 1
+                link[u] = v + 1
+            base_end = base + prefixes[query]
+
             nullity, top = base_nullity, vertices
             for i in range(extra, extra + lengths[query]):
                 u, v = _root(link, ends[2 * extras[i]]), _root(link, ends[2 * extras[i] + 1])
@@ -118,4 +121,4 @@ def _nullities(
         for i in range(base, base_end):
             link[ends[2 * bases[i]]] = link[ends[2 * bases[i] + 1]] = 0
         link[vertices - 1] = 0
-        base = base_end
+        base += base_sizes[group]

@@ -71,6 +71,8 @@ def _nest(sets: list[Quota], path: str = "sets") -> tuple[dict[int, int], list[i
 class LaminarMatroid(CompiledMatroid):
     """An element climbs from its smallest set, and is one too many at the first that is full."""
 
+    takes_prefixes = True
+
     def __init__(self, size: int, sets: list[Quota]) -> None:
         super().__init__(size, _nullities)
         smallest, parents, self._depth = _nest(sets)
@@ -81,7 +83,8 @@ class LaminarMatroid(CompiledMatroid):
 
     def nullities(self, batch: Batch) -> Ints:
         offered = scratch(len(self._parents))
-        return self._run(batch.renamed(self._smallest), self._parents, self._capacities, offered)
+        batch = batch.renamed(self._smallest)
+        return self._run(batch, batch.base_shares(), self._parents, self._capacities, offered)
 
     def base_steps(self, base: Amounts) -> Amounts:
         return base * (self._depth + 1) + 1
@@ -122,6 +125,7 @@ def _nullities(
     bases: Ints,
     extras: Ints,
     nullities: WritableInts,
+    prefixes: Ints,
     parents: Ints,
     capacities: Ints,
     offered: WritableInts,
@@ -130,11 +134,13 @@ def _nullities(
     start = query = extra = 0
     for group in range(len(counts)):
         base = bases[start : start + base_sizes[group]]
-        base_nullity = _add(base, parents, capacities, offered)
+        added = base_nullity = 0
         for _ in range(counts[group]):
+            base_nullity += _add(base[added : prefixes[query]], parents, capacities, offered)
+            added = prefixes[query]
             own = extras[extra : extra + lengths[query]]
             nullities[query] = base_nullity + _add(own, parents, capacities, offered)
             _remove(own, parents, capacities, offered)
             query, extra = query + 1, extra + len(own)
-        _remove(base, parents, capacities, offered)
+        _remove(base[:added], parents, capacities, offered)
         start += len(base)

@@ -54,6 +54,7 @@ class MinorMatroid(DerivedMatroid):
     def __init__(self, member: Matroid, delete: list[int], contract: list[int]) -> None:
         self._kept = np.delete(np.arange(member.size, dtype=np.int32), delete + contract)
         super().__init__(member, len(self._kept))
+        self.takes_prefixes = member.takes_prefixes
         self._contracted = np.array(contract, np.int32)
         self._nullity = member.affordable_nullity(self._contracted)
 
@@ -62,8 +63,8 @@ class MinorMatroid(DerivedMatroid):
         if not (len(self._contracted) and len(batch)):
             return self.member.nullities(batch)
         nullities = [
-            self.member.nullities(Batch.sharing(np.concatenate((self._contracted, base)), queries))
-            for base, queries in batch.groups()
+            self.member.nullities(group.with_base_after(self._contracted))
+            for group in batch.each_group()
         ]
         return np.concatenate(nullities) - self._nullity
 

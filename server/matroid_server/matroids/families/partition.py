@@ -62,13 +62,16 @@ def hidden_parts(count: int, size: int, seed: int) -> Ints:
 class PartitionMatroid(LinearTimeMatroid):
     """Counts the elements in each part. `parts[e]` is the index of e's capacity."""
 
+    takes_prefixes = True
+
     def __init__(self, parts: Ints, capacities: ArrayLike) -> None:
         super().__init__(len(parts), _nullities)
         self._parts = parts
         self._capacities = np.minimum(capacities, len(parts)).astype(np.int32)
 
     def nullities(self, batch: Batch) -> Ints:
-        return self._run(batch, self._parts, self._capacities, scratch(len(self._capacities)))
+        taken = scratch(len(self._capacities))
+        return self._run(batch, batch.base_shares(), self._parts, self._capacities, taken)
 
 
 @kernel
@@ -79,20 +82,21 @@ def _nullities(
     bases: Ints,
     extras: Ints,
     nullities: WritableInts,
+    prefixes: Ints,
     parts: Ints,
     capacities: Ints,
     taken: WritableInts,
 ) -> None:
     base = query = extra = 0
     for group in range(len(counts)):
-        base_end = base + base_sizes[group]
-        base_nullity = 0
-        for i in range(base, base_end):
-            part = parts[bases[i]]
-            base_nullity += taken[part] >= capacities[part]
-            taken[part] += 1
-
+        base_end, base_nullity = base, 0
         for _ in range(counts[group]):
+            for i in range(base_end, base + prefixes[query]):
+                part = parts[bases[i]]
+                base_nullity += taken[part] >= capacities[part]
+                taken[part] += 1
+            base_end = base + prefixes[query]
+
             end = extra + lengths[query]
             nullity = base_nullity
             for i in range(extra, end):
@@ -106,4 +110,4 @@ def _nullities(
 
         for i in range(base, base_end):
             taken[parts[bases[i]]] = 0
-        base = base_end
+        base += base_sizes[group]

@@ -31,6 +31,7 @@ class Relaxation(Construction):
 class RelaxedMatroid(DerivedMatroid):
     def __init__(self, member: Matroid, slack: int) -> None:
         super().__init__(member, member.size)
+        self.takes_prefixes = member.takes_prefixes
         self._slack = min(slack, member.size)
 
     def nullities(self, batch: Batch) -> Ints:

@@ -38,6 +38,8 @@ class TransversalMatroid(CompiledMatroid):
     A matching routine from a library would have to start afresh for every query.
     """
 
+    takes_prefixes = True
+
     def __init__(self, neighbours: Sequence[Sequence[values.Name]]) -> None:
         super().__init__(len(neighbours), _nullities)
         self._slots, names = number_names(chain.from_iterable(neighbours))
@@ -47,7 +49,7 @@ class TransversalMatroid(CompiledMatroid):
 
     def nullities(self, batch: Batch) -> Ints:
         memory = scratch(6 * self._slot_count)[: 6 * self._slot_count].reshape(6, self._slot_count)
-        return self._run(batch, self._starts, self._slots, *memory)
+        return self._run(batch, batch.base_shares(), self._starts, self._slots, *memory)
 
     def base_steps(self, base: Amounts) -> Amounts:
         return self._degree * (base + 1) ** 1.5
@@ -128,6 +130,7 @@ def _nullities(
     bases: Ints,
     extras: Ints,
     nullities: WritableInts,
+    prefixes: Ints,
     starts: Ints,
     slots: Ints,
     holder: WritableInts,
@@ -141,13 +144,19 @@ def _nullities(
     start = query = extra = 0
     for group in range(len(counts)):
         base = bases[start : start + base_sizes[group]]
-        base_nullity, base_stuck, taken = _match(
-            base, starts, slots, holder, came_from, queue, former, held, 0
-        )
-        for i in range(taken):
-            former[held[i]] = 0
-
+        added = base_nullity = base_stuck = taken = 0
         for _ in range(counts[group]):
+            more, added = base[added : prefixes[query]], prefixes[query]
+            nullity, base_stuck, changes = _match(
+                more, starts, slots, holder, came_from, queue, former, changed, base_stuck
+            )
+            base_nullity += nullity
+            for i in range(changes):
+                if former[changed[i]] == 1:  # It had no holder.
+                    held[taken] = changed[i]
+                    taken += 1
+            _unmark(former, changed, 0, changes)
+
             own = extras[extra : extra + lengths[query]]
             nullity, stuck, changes = _match(
                 own, starts, slots, holder, came_from, queue, former, changed, base_stuck

@@ -31,6 +31,7 @@ class Truncation(Construction):
 class TruncatedMatroid(DerivedMatroid):
     def __init__(self, member: Matroid, rank: int) -> None:
         super().__init__(member, member.size)
+        self.takes_prefixes = member.takes_prefixes
         self._rank = min(rank, member.size)
 
     def nullities(self, batch: Batch) -> Ints:

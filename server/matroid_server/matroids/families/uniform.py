@@ -34,6 +34,8 @@ class Uniform(Family):
 class UniformMatroid(Matroid):
     """Looks only at the sizes of the queries, so NumPy is all the kernel that it needs."""
 
+    takes_prefixes = True
+
     def __init__(self, size: int, rank: int) -> None:
         self.size = size
         self._rank = min(rank, size)
