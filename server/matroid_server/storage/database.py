@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
 from typing import Self, TypeVar
 
 from sqlalchemy import Connection, exc
@@ -12,6 +13,7 @@ from sqlalchemy import Connection, exc
 from matroid_server.errors import DatabaseUnavailable
 from matroid_server.runtime.settings import Settings
 from matroid_server.storage import engines
+from matroid_server.storage.checkpoints import Checkpointer
 
 T = TypeVar("T")
 
@@ -33,10 +35,12 @@ class Database:
         """The URL without its password."""
         self.turn: AbstractContextManager[object] = nullcontext()
         """Held during a transaction. A database in memory has one connection for all threads."""
+        self._checkpointer: Checkpointer | None = None
         if self.in_memory:
             self.engine, self.turn = engines.memory_engine(), threading.Lock()
         elif self.is_sqlite:
             self.engine = engines.sqlite_engine(url, timeout, durable=durable)
+            self._checkpointer = Checkpointer(Path(str(url.database)), timeout)
         else:
             self.engine = engines.postgres_engine(url, timeout)
         self._readers = ThreadPoolExecutor(engines.POOL_SIZE - 1, "database")
@@ -65,6 +69,12 @@ class Database:
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
             yield connection
             connection.commit()
+        self.after_commit()
+
+    def after_commit(self) -> None:
+        """Whoever commits a write calls this, so that SQLite's log stays short."""
+        if self._checkpointer:
+            self._checkpointer.after_commit()
 
     async def run(
         self,
@@ -89,6 +99,8 @@ class Database:
 
     def close(self) -> None:
         self._readers.shutdown(wait=False, cancel_futures=True)
+        if self._checkpointer:
+            self._checkpointer.wait()
         self.engine.dispose()
 
     @contextmanager

@@ -50,6 +50,7 @@ class DirectConnection:
                     raise Locked("it is locked by another writer") from error
                 self.close()
                 raise unavailable(error) from error
+        self._database.after_commit()
 
     def execute(self, sql: str, values: Sequence[object] = ()) -> int:
         """Run a statement, and return the number of rows that it changed."""

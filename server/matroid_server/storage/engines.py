@@ -10,14 +10,11 @@ from sqlalchemy import URL, Engine, StaticPool, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
 from matroid_server.errors import SetupError
+from matroid_server.storage.checkpoints import LOG_BYTES
 
 POOL_SIZE = 8
 """Connections that one worker keeps open, the ledger's included."""
 
-# A checkpoint waits for the disk, so it is made a quarter as often as SQLite's default.
-_CHECKPOINT_PAGES = 4000
-# The log is cut back to this after a big upload has passed through it.
-_LOG_BYTES = 64 << 20
 # How long a frozen replica may sit on an account's lock before PostgreSQL ends its session.
 _IDLE_TRANSACTION_SECONDS = 30
 
@@ -66,8 +63,8 @@ def sqlite_engine(url: URL, timeout: float, *, durable: bool) -> Engine:
         _enter_wal_mode(connection, time.monotonic() + timeout)
         connection.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
         connection.execute(f"PRAGMA fullfsync = {durable}")
-        connection.execute(f"PRAGMA wal_autocheckpoint = {_CHECKPOINT_PAGES}")
-        connection.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES}")
+        connection.execute("PRAGMA wal_autocheckpoint = 0")  # `Checkpointer` says why.
+        connection.execute(f"PRAGMA journal_size_limit = {LOG_BYTES}")
         connection.execute("PRAGMA foreign_keys = ON")
 
     return engine
