@@ -11,11 +11,11 @@ import threading
 import time
 from collections.abc import Mapping
 
-import httptools
-
+from matroid_client.http.replies import read_reply
 from matroid_client.http.transport import (
     CONNECT_SECONDS,
     IDLE_SECONDS,
+    NothingListening,
     NotSent,
     ReplyLost,
     Response,
@@ -32,7 +32,9 @@ _HANG_UP_SECONDS = 0.05
 class DirectTransport:
     def __init__(self, host: str, port: int, timeout: float) -> None:
         self._address = host, port
-        self._authority = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+        authority = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+        # Without Accept-Encoding, a server is free to compress in any way that it likes.
+        self._fixed_lines = f"Host: {authority}\r\nAccept-Encoding: identity\r\n"
         self._timeout = timeout
         self._lock = threading.Lock()
         self._connection: _Connection | None = None
@@ -42,7 +44,7 @@ class DirectTransport:
         lines = "".join([f"{name}: {value}\r\n" for name, value in headers.items()])
         if method in ("POST", "PUT"):
             lines += f"Content-Length: {len(body)}\r\n"
-        head = f"{method} {path} HTTP/1.1\r\nHost: {self._authority}\r\n{lines}\r\n".encode()
+        head = f"{method} {path} HTTP/1.1\r\n{self._fixed_lines}{lines}\r\n".encode()
         with self._lock:
             connection = self._connect(method != "POST" or "Idempotency-Key" in headers)
             try:
@@ -51,8 +53,6 @@ class DirectTransport:
                 raise TimedOut from None
             except OSError as error:
                 raise ReplyLost(error.strerror or str(error)) from None
-            except (httptools.HttpParserError, httptools.HttpParserUpgrade):
-                raise ReplyLost("what came back is not HTTP") from None
             finally:
                 if not connection.reusable:
                     self.close()
@@ -69,7 +69,8 @@ class DirectTransport:
         try:
             opened = socket.create_connection(self._address, min(self._timeout, CONNECT_SECONDS))
         except OSError as error:
-            raise NotSent(error.strerror or str(error)) from None
+            kind = NothingListening if isinstance(error, ConnectionRefusedError) else NotSent
+            raise kind(error.strerror or str(error)) from None
         opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
         opened.settimeout(self._timeout)
         self._connection = _Connection(opened)
@@ -108,57 +109,11 @@ class _Connection:
                 self._socket.sendall(head)
                 self._socket.sendall(body)
             sent = True
-        reader = _Reader()
-        response = reader.read(self._socket)
-        self.reusable = sent and reader.keep_alive
+        response, keep_alive = read_reply(self._socket)
+        self.reusable = sent and keep_alive
         self.last_used = time.monotonic()
         return response
 
     def close(self) -> None:
         self._selector.close()
         self._socket.close()
-
-
-class _Reader:
-    """Collects one reply. The parser calls the `on_` methods."""
-
-    def __init__(self) -> None:
-        self.keep_alive = False
-        self._parser = httptools.HttpResponseParser(self)
-        self._status = 0
-        self._headers: dict[str, str] = {}
-        self._chunks: list[bytes] = []
-        self._response: Response | None = None
-
-    def read(self, source: socket.socket) -> Response:
-        while self._response is None:
-            if received := source.recv(_CHUNK_BYTES):
-                self._parser.feed_data(received)
-                if self._response is None:
-                    _acknowledge(source)
-            elif self._status and not {"content-length", "transfer-encoding"} & set(self._headers):
-                return Response(self._status, self._headers, b"".join(self._chunks))
-            else:
-                raise ReplyLost("the connection closed")
-        return self._response
-
-    def on_header(self, name: bytes, value: bytes) -> None:
-        self._headers[name.decode("latin-1").lower()] = value.decode("latin-1").strip()
-
-    def on_headers_complete(self) -> None:
-        self._status = self._parser.get_status_code()
-
-    def on_body(self, chunk: bytes) -> None:
-        self._chunks.append(chunk)
-
-    def on_message_complete(self) -> None:
-        if self._status >= 200 and self._response is None:
-            self._response = Response(self._status, self._headers, b"".join(self._chunks))
-            self.keep_alive = self._parser.should_keep_alive()
-        self._status, self._headers, self._chunks = 0, {}, []
-
-
-def _acknowledge(source: socket.socket) -> None:
-    """Simple servers hold a body back until its headers are acknowledged, which can take 40 ms."""
-    if quick := getattr(socket, "TCP_QUICKACK", None):
-        source.setsockopt(socket.IPPROTO_TCP, quick, True)

@@ -26,6 +26,10 @@ class NotSent(TransportError):
     """No connection was made, so nothing was billed."""
 
 
+class NothingListening(NotSent):
+    """The host is up, and refused the connection."""
+
+
 class ReplyLost(TransportError):
     """The request may have been answered and billed."""
 
