@@ -7,6 +7,8 @@ from urllib.parse import quote, unquote, urlsplit
 
 from matroid_client.errors import InvalidInput
 
+SLASH_RULE = "a name on matroid-server cannot hold a '/'"
+
 
 @dataclass(frozen=True)
 class Address:
@@ -51,6 +53,11 @@ def split_matroid_url(url: str) -> tuple[str, str]:
     address = str(Address.parse(url))
     if found := re.fullmatch(r"(.+://.+)/matroids/([^/]+)", address):
         return found[1], unquote(found[2])
+    if found := re.fullmatch(r".+://.+/matroids/(.+)", address):
+        raise InvalidInput(
+            f"{address} names no matroid: {unquote(found[1])!r} is not a name, as {SLASH_RULE}. "
+            "For another server that allows one, write it as %2F"
+        )
     raise InvalidInput(f"{address} names no matroid: its URL ends in /matroids/NAME")
 
 
@@ -58,3 +65,8 @@ def matroid_path(name: str) -> str:
     if name in ("", ".", ".."):
         raise InvalidInput(f"{name!r} is not a matroid's name")
     return "/matroids/" + quote(name, safe=":", errors="replace")
+
+
+def has_slashed_name(path: str) -> bool:
+    """Whether `path` starts with the `matroid_path` of a name that holds a slash."""
+    return re.match(r"/matroids/[^/?]*%2F", path) is not None

@@ -8,6 +8,7 @@ from matroid_client.errors import InvalidInput
 from matroid_client.http.transport import (
     CONNECT_SECONDS,
     IDLE_SECONDS,
+    NothingListening,
     NotSent,
     ReplyLost,
     Response,
@@ -26,7 +27,7 @@ class HttpxTransport:
         try:
             reply = self._client.request(method, self._origin + path, headers=headers, content=body)
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
-            raise NotSent(str(error)) from None
+            raise (NothingListening if _refused(error) else NotSent)(str(error)) from None
         except httpx.TimeoutException:
             raise TimedOut from None
         except httpx.RequestError as error:
@@ -48,3 +49,10 @@ class HttpxTransport:
             raise InvalidInput(
                 f"the environment's proxy or certificate settings are unusable: {error}"
             ) from None
+
+
+def _refused(error: BaseException | None) -> bool:
+    """Whether a refused connection is among the errors that httpx wrapped."""
+    while error and not isinstance(error, ConnectionRefusedError):
+        error = error.__cause__ or error.__context__
+    return error is not None

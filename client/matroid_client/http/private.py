@@ -5,6 +5,7 @@ import secrets
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from typing import IO, Unpack
 
@@ -20,6 +21,8 @@ _COMMAND = (sys.executable, "-P", "-m", "matroid_server", "private")
 _READY = b"Listening on "
 # Nobody restarts a private server, so it is not worth waiting for.
 _PATIENCE = 1.0
+# It starts in about a second. A first start, under a virus scanner or heavy load, is far slower.
+_START_SECONDS = 120.0
 
 
 @contextlib.contextmanager
@@ -69,9 +72,26 @@ def _greet(child: subprocess.Popen[bytes], key: str, errors: IO[bytes]) -> str:
     assert child.stdout
     with contextlib.suppress(BrokenPipeError):
         child.stdin.write(f"{key}\n".encode())
-    for line in child.stdout:
-        if line.startswith(_READY):
-            return line.removeprefix(_READY).decode().strip()
+    # Windows cannot read a pipe with a timeout. Ending the child ends the reading everywhere.
+    late = threading.Event()
+
+    def give_up() -> None:
+        late.set()
+        child.kill()
+
+    timer = threading.Timer(_START_SECONDS, give_up)
+    timer.start()
+    try:
+        for line in child.stdout:
+            if line.startswith(_READY):
+                return line.removeprefix(_READY).decode().strip()
+    finally:
+        timer.cancel()
+    if late.is_set():
+        raise OracleUnreachable(
+            f"the private server did not start within {_START_SECONDS:g} s; "
+            "run 'matroid-server serve FILE' yourself, and give its URL"
+        )
     errors.seek(0)
     said = errors.read().decode(errors="replace").strip().splitlines()
     cause = printable(said[-1]) if said else f"it exited with status {child.wait()}"

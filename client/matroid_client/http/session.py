@@ -16,9 +16,16 @@ from matroid_client.errors import (
     OracleRefused,
     OracleUnreachable,
 )
-from matroid_client.http.address import Address
+from matroid_client.http.address import SLASH_RULE, Address, has_slashed_name
 from matroid_client.http.direct import DirectTransport
-from matroid_client.http.transport import NotSent, Response, TimedOut, Transport, TransportError
+from matroid_client.http.transport import (
+    NothingListening,
+    NotSent,
+    Response,
+    TimedOut,
+    Transport,
+    TransportError,
+)
 from matroid_client.text import printable
 
 log = logging.getLogger("matroid_client")
@@ -35,8 +42,14 @@ _FIRST_PAUSE, _LAST_PAUSE = 0.02, 4.0
 _QUIET_SECONDS = 2.0
 # Sockets refuse a timeout much beyond a few weeks.
 _LONGEST_TIMEOUT = 1e6
+# What a server answers once it has taken an encoded slash for a part of the route.
+_NO_SUCH_ROUTE = frozenset({307, 404, 405})
 _TRANSIENT = frozenset({429, 502, 503, 504})
 _DETAIL_CHARACTERS = 1000
+_HOW_TO_START = (
+    "; no server is running there. Start one with 'matroid-server serve', "
+    "or with 'docker compose up' in a clone of the project"
+)
 
 
 class Session:
@@ -62,7 +75,8 @@ class Session:
         if key:
             self._headers["Authorization"] = f"Bearer {key}"
         self._timeout, self._patience, self._resend = timeout, patience, resend
-        self._transport = _transport(address, min(timeout, _LONGEST_TIMEOUT), proxies)
+        self._proxied = proxies and _has_proxy(address)
+        self._transport = _transport(address, min(timeout, _LONGEST_TIMEOUT), self._proxied)
         self._answered = False
         self.attempts = 0
         """How many times the latest request was sent."""
@@ -106,7 +120,9 @@ class Session:
             time.sleep(pause)
         self._answered = True
         if not 200 <= outcome.status < 300:
-            raise self._error(outcome)
+            # Other servers may allow such a name, so it is sent, and only a failure is explained.
+            misnamed = outcome.status in _NO_SUCH_ROUTE and has_slashed_name(path)
+            raise self._error(outcome, f"; {SLASH_RULE}" if misnamed else "")
         return outcome
 
     def close(self) -> None:
@@ -127,6 +143,10 @@ class Session:
         match failure:
             case Response():
                 return self._refusal(failure, advice)
+            case NothingListening() if self._proxied:
+                cause = f"cannot reach the proxy for {self.address}: {failure}"
+            case NothingListening() if not self._answered:
+                cause = f"cannot reach {self.address}: {failure}{_HOW_TO_START}"
             case NotSent():
                 cause = f"cannot reach {self.address}: {failure}"
             case TimedOut():
@@ -179,8 +199,8 @@ class _Backoff:
         return self._slow and not was
 
 
-def _transport(address: Address, timeout: float, proxies: bool) -> Transport:
-    if address.scheme == "http" and not (proxies and _has_proxy(address)):
+def _transport(address: Address, timeout: float, proxied: bool) -> Transport:
+    if address.scheme == "http" and not proxied:
         return DirectTransport(address.host, address.port, timeout)
     from matroid_client.http.general import HttpxTransport  # httpx is slow to import
 
@@ -190,7 +210,7 @@ def _transport(address: Address, timeout: float, proxies: bool) -> Transport:
 def _has_proxy(address: Address) -> bool:
     from urllib.request import getproxies, proxy_bypass  # slow to import
 
-    return bool({"http", "all"} & set(getproxies())) and not proxy_bypass(address.host)
+    return bool({address.scheme, "all"} & set(getproxies())) and not proxy_bypass(address.host)
 
 
 def _unbilled(failure: Response | TransportError) -> bool:

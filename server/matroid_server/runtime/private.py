@@ -21,12 +21,24 @@ def serve_privately() -> None:
     token = sys.stdin.readline().strip()
     if not token:
         raise SetupError("the private server reads its key from the first line of standard input")
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=[_take_input()], daemon=True).start()
     _serve(token)
 
 
-def _exit_with_parent() -> None:
-    while os.read(sys.stdin.fileno(), 1024):
+def _take_input() -> int:
+    """Move the parent's pipe to a new descriptor, and leave the null device as standard input.
+
+    On Windows, libraries that NumPy loads inspect standard input, and hang while another thread is
+    reading the same pipe (https://github.com/numpy/numpy/issues/24290).
+    """
+    pipe, nothing = os.dup(sys.stdin.fileno()), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, sys.stdin.fileno())
+    os.close(nothing)
+    return pipe
+
+
+def _exit_with_parent(pipe: int) -> None:
+    while os.read(pipe, 1024):
         pass
     os._exit(0)
 
