@@ -26,6 +26,23 @@ keys_app = typer.Typer(help="Manage API keys and their budgets.", no_args_is_hel
 app.add_typer(keys_app, name="keys")
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"matroid-oracle {version('matroid-oracle')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 def _setting(name: str, help: str, **checks: Any) -> Any:
     """The flag --NAME, which may also be given as the variable MATROID_NAME."""
     variable = "MATROID_" + name.upper().replace("-", "_")
