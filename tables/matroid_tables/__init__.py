@@ -1,0 +1,1 @@
+"""A file's bytes as a table. The server reads matroids with it, and the client weights."""
