@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from matroid_client.cli import app as client_app
+from matroid_client.cli.app import app as client_app
 from matroid_server.cli import app as server_app
 from matroid_server.matroids import FAMILIES
 from matroid_server.readers.formats import FORMATS

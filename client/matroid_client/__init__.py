@@ -1,7 +1,11 @@
-"""Find bases, ranks and partitions of a matroid through a billed independence oracle."""
+"""Solve matroid problems through a billed independence oracle."""
 
+import sys as _sys
+
+from matroid_client import aliases as _aliases
 from matroid_client.analysis.candidates import Run
 from matroid_client.analysis.comparison import Comparison, compare
+from matroid_client.analysis.comparison_plot import plot_comparison
 from matroid_client.analysis.experiments import Experiment, experiment
 from matroid_client.errors import (
     BadReply,
@@ -15,7 +19,6 @@ from matroid_client.errors import (
     OracleUnreachable,
     ResumeMismatch,
 )
-from matroid_client.formats.plot import plot_comparison
 from matroid_client.formats.result_json import from_json, load, to_json
 from matroid_client.formats.saving import save
 from matroid_client.formats.weights import read_weights
@@ -23,29 +26,32 @@ from matroid_client.http.documents import Description, KeyBudget, Spending, Usag
 from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.private import host, private_server
 from matroid_client.http.server import Server, connect
+from matroid_client.oracle.batch import Batch, Group
+from matroid_client.oracle.bill import Bill, Reply
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.oracle.protocol import Bill, Oracle
-from matroid_client.results import (
-    BasisResult,
-    Interrupted,
-    PartitionResult,
-    Progress,
-    RankResult,
-    Result,
-    Witness,
-)
-from matroid_client.solve import max_weight_basis, partition, rank
-from matroid_client.verification import Verification, verify
+from matroid_client.oracle.function import FunctionOracle
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.results import Interrupted, Progress, Result
+from matroid_client.tasks.basis.result import BasisResult
+from matroid_client.tasks.basis.solve import max_weight_basis
+from matroid_client.tasks.partition.result import PartitionResult, Witness
+from matroid_client.tasks.partition.solve import partition
+from matroid_client.tasks.rank.result import RankResult
+from matroid_client.tasks.rank.solve import rank
+from matroid_client.tasks.verification import Verification, verify
 
 __all__ = [
     "BadReply",
     "BasisResult",
+    "Batch",
     "Bill",
     "BudgetExhausted",
     "Comparison",
     "CostFunction",
     "Description",
     "Experiment",
+    "FunctionOracle",
+    "Group",
     "HttpOracle",
     "Interrupted",
     "InvalidInput",
@@ -60,6 +66,7 @@ __all__ = [
     "PartitionResult",
     "Progress",
     "RankResult",
+    "Reply",
     "Result",
     "ResumeMismatch",
     "Run",
@@ -84,3 +91,5 @@ __all__ = [
     "to_json",
     "verify",
 ]
+
+_aliases.install(_sys.modules[__name__])

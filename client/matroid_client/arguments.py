@@ -1,9 +1,15 @@
-"""Checks of the numbers that callers pass."""
+"""Checks of the arguments that callers pass."""
 
 import math
+from collections.abc import Iterable, Mapping, Set
 from numbers import Integral, Real
+from typing import SupportsFloat, TypeVar
+
+import numpy as np
 
 from matroid_client.errors import InvalidInput
+
+T = TypeVar("T")
 
 
 def whole_number(name: str, value: object, least: int) -> int:
@@ -22,3 +28,28 @@ def checked_tolerance(tolerance: object) -> float:
     if not isinstance(tolerance, Real) or not 0 <= float(tolerance) < math.inf:
         raise InvalidInput(f"the tolerance must be a finite number, 0 or more, not {tolerance!r}")
     return float(tolerance)
+
+
+def checked_choice(kind: str, name: str, choices: Mapping[str, T]) -> T:
+    if not isinstance(name, str) or name not in choices:
+        raise InvalidInput(f"unknown {kind} {name!r}; choose from {', '.join(choices)}")
+    return choices[name]
+
+
+def checked_weights(weights: Iterable[float], size: int) -> tuple[float, ...]:
+    """One finite int or float for each element."""
+    if isinstance(weights, Mapping | Set | str | bytes) or not isinstance(weights, Iterable):
+        raise InvalidInput("weights must be a sequence of numbers in element order")
+    checked = tuple(_number(weight, element) for element, weight in enumerate(weights))
+    if len(checked) != size:
+        raise InvalidInput(f"there are {len(checked):,} weights for {size:,} elements")
+    return checked
+
+
+def _number(weight: object, element: int) -> float:
+    if not isinstance(weight, bool | np.bool_ | str):
+        if isinstance(weight, Integral):
+            return int(weight)
+        if isinstance(weight, SupportsFloat) and math.isfinite(weight):
+            return float(weight)
+    raise InvalidInput(f"the weight of element {element} is {weight!r}, not a finite number")

@@ -12,6 +12,11 @@ MatroidError
 └── BudgetExhausted           the next request would overspend the run's or the key's budget
 """
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matroid_client.running.results import Result
+
 
 class MatroidError(Exception):
     """The root of the tree. The message is one line that names the cause."""
@@ -38,11 +43,13 @@ class LoopError(InvalidInput):
 
 
 class ResumeMismatch(InvalidInput):
-    """The resume file was made for another matroid, other weights or other settings."""
+    """The resume file was made for another matroid, another task or other weights."""
 
 
 class OracleError(MatroidError):
-    """The oracle gave no answer."""
+    """The oracle gave no answer. If that ended a run, `result` is the best answer so far."""
+
+    result: "Result | None" = None
 
 
 class OracleUnreachable(OracleError):

@@ -1,5 +1,7 @@
 """Other people's text, made safe to show."""
 
+from collections.abc import Iterable
+
 
 def printable(text: str, limit: int | None = None) -> str:
     """`text` on one line, its control characters spelled out, cut to `limit` characters."""
@@ -18,6 +20,12 @@ def _spelled(character: str) -> str:
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """For example "1 part" or "1,200 parts"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(words: Iterable[str]) -> str:
+    """For example "a, b or c"."""
+    *first, last = words
+    return f"{', '.join(first)} or {last}" if first else last
 
 
 def quoted(text: str) -> str:

@@ -26,7 +26,7 @@ def test_the_public_names():
 
 
 def test_the_client_loads_nothing_of_the_servers():
-    program = "import sys, matroid_client.cli; print(*sys.modules)"
+    program = "import sys, matroid_client.cli.app; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
     assert "matroid_client.cli" in loaded
     assert not loaded & {

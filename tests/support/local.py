@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from matroid_client.oracle.bill import Reply
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.oracle.protocol import Oracle, Reply
+from matroid_client.oracle.protocol import Oracle
 from matroid_server import matroids
 
 

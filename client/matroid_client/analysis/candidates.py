@@ -1,17 +1,25 @@
 """Our algorithms and a user's own behind one interface, for comparisons and experiments."""
 
+import logging
+import math
 import time
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import partial
 from numbers import Integral, Real
 
-from matroid_client import solve
+from matroid_client.arguments import checked_choice
 from matroid_client.errors import BudgetExhausted, InvalidInput
-from matroid_client.oracle.protocol import Bill, Oracle
-from matroid_client.results import BasisResult, PartitionResult, RankResult, Result
-from matroid_client.running.meter import Meter
-from matroid_client.tasks.weights import total
+from matroid_client.oracle.bill import Bill
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.meter import Account, Meter
+from matroid_client.running.results import Result, Stop
+from matroid_client.tasks.registry import tasks
+from matroid_client.tasks.task import Contest
+from matroid_client.text import printable
+
+log = logging.getLogger("matroid_client")
 
 Function = Callable[[Oracle], object]
 """It may return a result, the answer as a number, the elements of a basis, or the parts."""
@@ -21,13 +29,13 @@ Algorithm = str | Function
 
 Algorithms = Iterable[Algorithm] | Mapping[str, Algorithm]
 
-ANSWERS = {"basis": "weight", "rank": "rank", "partition": "parts"}
-"""What the answer to each task measures."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """One algorithm's turn. `answer` is a weight, a rank or a number of parts, if it gave one."""
+    """One algorithm's turn. `answer` is a weight, a rank or a number of parts, if it gave one.
+
+    A run that is not `exact` either was `stopped`, or ended without an answer.
+    """
 
     algorithm: str
     answer: float | None
@@ -35,17 +43,20 @@ class Run:
     bill: Bill
     seconds: float
     result: object = field(default=None, repr=False, compare=False)
-    """Whatever the algorithm returned. It is not saved."""
+    """Whatever the algorithm returned."""
+    stopped: Stop | None = None
+
+    @property
+    def title(self) -> str:
+        """The algorithm's name, and why it has no exact answer."""
+        if self.exact:
+            return self.algorithm
+        return f"{self.algorithm} ({'stopped' if self.stopped else 'no answer'})"
 
 
-def ours(task: str, circumference: int | None = None) -> tuple[str, ...]:
-    """The names of our algorithms that can run on a task."""
-    if task not in ANSWERS:
-        raise InvalidInput(f"unknown task {task!r}; choose from {', '.join(ANSWERS)}")
-    if task == "partition":
-        return solve.PARTITION_ALGORITHMS
-    needy = ("bounded-circumference",) if circumference is None else ()
-    return tuple(name for name in solve.BASIS_ALGORITHMS if name not in needy)
+def contests() -> dict[str, Contest]:
+    """The tasks that have algorithms to compare."""
+    return {name: task.contest for name, task in tasks().items() if task.contest}
 
 
 def candidates(
@@ -57,24 +68,22 @@ def candidates(
     minimize: bool = False,
 ) -> dict[str, Function]:
     """Each algorithm as a function, by name. The default is all of ours that can run."""
-    known = ours(task, circumference)
-    solvers: dict[str, Callable[..., object]] = {
-        "basis": partial(solve.max_weight_basis, circumference=circumference, minimize=minimize),
-        "rank": partial(solve.rank, circumference=circumference),
-        "partition": solve.partition,
-    }
+    contest = checked_choice("task", task, contests())
+    options = {"circumference": circumference, "minimize": minimize}
+    known = contest.algorithms({k: v for k, v in options.items() if v and k in contest.options})
     functions = {}
-    for name, algorithm in named(known if algorithms is None else algorithms).items():
+    for name, algorithm in _named(list(known) if algorithms is None else algorithms).items():
         if callable(algorithm):
             functions[name] = algorithm
         elif algorithm in known:
-            functions[name] = partial(solvers[task], algorithm=algorithm, seed=seed)
+            own = known[algorithm]
+            functions[name] = partial(contest.solve, algorithm=algorithm, seed=seed, **own)
         else:
             raise InvalidInput(f"{algorithm!r} cannot run here; choose from {', '.join(known)}")
     return functions
 
 
-def named(algorithms: Algorithms) -> dict[str, Algorithm]:
+def _named(algorithms: Algorithms) -> dict[str, Algorithm]:
     if isinstance(algorithms, Mapping):
         return dict(algorithms)
     listed = [algorithms] if isinstance(algorithms, str) else list(algorithms)
@@ -86,35 +95,39 @@ def named(algorithms: Algorithms) -> dict[str, Algorithm]:
 
 def run(name: str, function: Function, oracle: Oracle, task: str, budget: int | None = None) -> Run:
     """Run a function on a bill of its own, until it returns or its budget ends."""
-    meter = Meter(oracle, budget=budget)
+    meter = Meter(oracle, Account(budget))
     meter.algorithm = name
+    stopped: Stop | None
     started = time.perf_counter()
     try:
-        result = function(meter)
-        exact = result.exact if isinstance(result, Result) else True
+        result = returned = function(meter)
+        if isinstance(result, Iterable) and not isinstance(result, str | bytes):
+            returned = tuple(result)  # A generator asks its queries only now.
+            result = returned if iter(result) is result else result
+        stopped = result.stopped if isinstance(result, Result) else None
     except BudgetExhausted:
-        result, exact = None, False
+        result, returned, stopped = None, None, "budget"
     seconds = time.perf_counter() - started
-    answer = _answer(result, task, oracle.weights)
+    answer = _answer(returned, contests()[task], oracle)
+    if answer is None and not stopped:
+        shown = printable(repr(result), 60)
+        log.warning("%s returned %s, which is no answer to %s", printable(name), shown, task)
     return Run(
-        algorithm=name, answer=answer, exact=exact, bill=meter.bill, seconds=seconds, result=result
+        algorithm=name,
+        answer=answer,
+        exact=answer is not None and (not isinstance(result, Result) or result.exact),
+        bill=meter.bill,
+        seconds=seconds,
+        result=result,
+        stopped=stopped,
     )
 
 
-def _answer(result: object, task: str, weights: Sequence[float] | None) -> float | None:
-    match result:
-        case BasisResult() if task == "basis":
-            return result.weight
-        case BasisResult() | RankResult():
-            return result.rank
-        case PartitionResult():
-            return result.size
-        case Integral():
-            return int(result)
-        case Real():
-            return float(result)
-        case Collection() if task == "basis" and weights:
-            return total([weights[element] for element in result])
-        case Collection():
-            return len(result)
-    return None
+def _answer(returned: object, contest: Contest, oracle: Oracle) -> float | None:
+    if isinstance(returned, bool):
+        return None
+    if isinstance(returned, Integral):
+        return int(returned)
+    if isinstance(returned, Real | Decimal):
+        return float(returned) if math.isfinite(returned) else None
+    return contest.answer(returned, oracle)

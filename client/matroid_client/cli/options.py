@@ -1,17 +1,14 @@
 """The options that commands share."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Annotated, Any, Literal, cast
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from matroid_client.formats.weights import read_weights
 from matroid_client.http.session import DEFAULT_PATIENCE, DEFAULT_TIMEOUT
-from matroid_client.http.uploads import ReadingOptions
-from matroid_client.oracle.protocol import Oracle
 
 _BUDGET_DIGITS = 100
 
@@ -43,49 +40,9 @@ Circumference = Annotated[
     Option(min=1, metavar="C", help="The size of the largest circuit, for bounded-circumference."),
 ]
 Minimize = Annotated[bool, flag("minimize", "Find the basis of least weight.")]
-
-
-def _column(help: str) -> Any:
-    return Option(metavar="COLUMN", help=help)
-
-
-@dataclass(frozen=True)
-class Reading:
-    format: Annotated[str | None, Option(help="The file's format, if it is not recognised.")] = None
-    family: Annotated[str | None, Option(help="The family to read the file as.")] = None
-    simple: Annotated[bool, flag("simple", "Drop loops and parallel edges.")] = False
-    weight_column: Annotated[str | None, _column("The weights, by name or number from 1.")] = None
-    unweighted: Annotated[bool, flag("unweighted", "Read no weights.")] = False
-    label: Annotated[str | None, _column("The labels.")] = None
-    source: Annotated[str | None, _column("Each edge's first end.")] = None
-    target: Annotated[str | None, _column("Each edge's second end.")] = None
-    group: Annotated[str | None, _column("Each item's group.")] = None
-    capacity: Annotated[
-        int | None, Option(min=0, metavar="N", help="How many items a group may give.")
-    ] = None
-    deadline: Annotated[str | None, _column("Each job's last slot or day.")] = None
-    first_day: Annotated[
-        str | None, Option(metavar="DATE", help="The day of slot 1, if deadlines are dates.")
-    ] = None
-    start: Annotated[str | None, _column("Each job's first slot or day.")] = None
-    end: Annotated[str | None, _column("With --start, its last one.")] = None
-    field: Annotated[str | None, Option(help="A matrix's field: rational or a prime.")] = None
-    skip_incomplete: Annotated[
-        bool, flag("skip-incomplete", "Leave out rows that lack a needed value.")
-    ] = False
-    date_order: Annotated[str | None, Option(help="dmy, mdy or ymd, for 03/04/21.")] = None
-    decimal: Annotated[str | None, Option(help="point or comma, for 1,234.")] = None
-    encoding: Annotated[str | None, Option(help="The text's encoding, such as cp1251.")] = None
-    delimiter: Annotated[str | None, Option(help="One character, tab or space.")] = None
-    header: Annotated[str | None, Option(help="yes, no, or the header's row number.")] = None
-    sheet: Annotated[str | None, Option(help="A workbook's sheet, by name or number.")] = None
-    cost_function: Annotated[
-        str | None, Option(help='linear, constant, nlogn, or JSON such as {"power": 2}.')
-    ] = None
-
-    def given(self) -> ReadingOptions:
-        options = {k: v for k, v in asdict(self).items() if v is not None and v is not False}
-        return cast(ReadingOptions, options)
+Tolerance = Annotated[
+    float, Option(min=0, metavar="E", help="Stop once the proven bounds are within 1 + E.")
+]
 
 
 @dataclass(frozen=True)
@@ -100,6 +57,10 @@ class Connection:
         float, Option(metavar="SECONDS", help="How long to keep retrying through an outage.")
     ] = DEFAULT_PATIENCE
     resend: Annotated[bool, flag("resend", "Retry even where it may be billed twice.")] = False
+    concurrency: Annotated[
+        int,
+        Option(min=1, metavar="N", help="Queries in flight, to an oracle with no batch route."),
+    ] = 1
 
 
 @dataclass(frozen=True)
@@ -109,19 +70,3 @@ class Solving:
     resume: Annotated[
         Path | None, Option(metavar="FILE", help="Record paid answers here, and go on from them.")
     ] = None
-
-
-@dataclass(frozen=True)
-class Weights:
-    weights_file: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="One weight a line, or a table of labels and weights."),
-    ] = None
-    weights_decimal: Annotated[
-        Literal["point", "comma"] | None, Option(help="The decimal mark in that file.")
-    ] = None
-
-    def read(self, oracle: Oracle) -> list[float] | None:
-        if self.weights_file is None:
-            return None
-        return read_weights(self.weights_file, oracle.labels, decimal=self.weights_decimal)

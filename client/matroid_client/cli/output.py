@@ -9,16 +9,15 @@ from typing import Annotated
 
 import typer
 
-from matroid_client.cli.display import readable
 from matroid_client.cli.options import AsJson
 from matroid_client.cli.progress import Report, progress_bar
-from matroid_client.errors import InvalidInput
+from matroid_client.errors import InvalidInput, OracleError
 from matroid_client.formats.files import check_writable, same_file
 from matroid_client.formats.result_json import to_json
 from matroid_client.formats.saving import is_csv, save
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.results import Interrupted, Result
-from matroid_client.text import printable
+from matroid_client.running.results import Interrupted, Result
+from matroid_client.text import counted, printable
 
 
 class ExitCode(IntEnum):
@@ -54,24 +53,38 @@ class Output:
             raise InvalidInput(f"--output {self.output} would overwrite a file that this run reads")
 
     def deliver(self, oracle: Oracle, work: Callable[[Report | None], Result]) -> Result:
-        """Do the work under a progress bar, then print and save its result, even after Ctrl-C."""
+        """Do the work under a progress bar, then print and save its result, however it ended."""
         result: Result
         try:
             with progress_bar() as report:
                 result = work(report)
         except Interrupted as interrupted:
             result = interrupted.result
+        except OracleError as error:
+            if error.result is not None:
+                self._write(error.result, oracle)
+            raise
+        self._write(result, oracle)
+        return result
+
+    def _write(self, result: Result, oracle: Oracle) -> None:
         try:
             if self.output is not None:
                 save(result, self.output, oracle)
         finally:
-            print(to_json(result) if self.as_json else readable(result, oracle), end="")
-        return result
+            print(to_json(result) if self.as_json else _readable(result, oracle), end="")
 
 
-def finish(result: Result) -> None:
+def _readable(result: Result, oracle: Oracle) -> str:
+    bill = result.bill
+    spent = f"{counted(bill.queries, 'query', 'queries')} in {counted(bill.requests, 'request')}"
+    return "\n".join([*result.text_lines(oracle), f"Bill: {bill.cost:,} for {spent}", ""])
+
+
+def finish(result: Result, advice: str) -> None:
+    """Exit if the run was stopped. `advice` says what to do if a budget stopped it."""
     if result.stopped == "budget":
-        say("Stopped by a budget. A run with --resume FILE can go on later without paying twice.")
+        say(f"Stopped by a budget. {advice}")
         raise typer.Exit(ExitCode.BUDGET)
     if result.stopped == "interrupt":
         raise typer.Exit(ExitCode.INTERRUPTED)

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from matroid_client.results import Progress
+from matroid_client.running.results import Progress
 from matroid_client.text import printable
 
 Report = Callable[[Progress], None]

@@ -3,8 +3,9 @@
 import os
 from pathlib import Path
 
-from matroid_client.cli.options import Connection, Reading
+from matroid_client.cli.options import Connection
 from matroid_client.cli.output import show_notes
+from matroid_client.cli.reading import Reading
 from matroid_client.errors import InvalidInput
 from matroid_client.http.address import is_url
 from matroid_client.http.oracle import HttpOracle
@@ -15,7 +16,9 @@ from matroid_client.http.server import Server, connect
 LOCAL_SERVER = "http://127.0.0.1:8000"
 
 
-def open_source(source: str, reading: Reading, connection: Connection) -> HttpOracle:
+def open_source(
+    source: str, reading: Reading, connection: Connection, *, needs_weights: bool
+) -> HttpOracle:
     """A file wins over a name on MATROID_SERVER, but not over one on an explicit --server."""
     if not is_url(source) and connection.server is None:
         # Unlike Path's, these take a name that is too long for a file as simply not one.
@@ -33,6 +36,7 @@ def open_source(source: str, reading: Reading, connection: Connection) -> HttpOr
         timeout=connection.timeout,
         patience=connection.patience,
         resend=connection.resend,
+        concurrency=connection.concurrency,
     )
 
 

@@ -3,127 +3,101 @@
 import dataclasses
 import json
 import os
+from collections.abc import Collection
 from pathlib import Path
-from typing import TypedDict, get_args
+from typing import Any
+
+import numpy as np
 
 from matroid_client.errors import InvalidInput
 from matroid_client.formats.decoding import decodings
-from matroid_client.formats.fields import (
-    COUNT,
-    FLAG,
-    LIST,
-    NUMBER,
-    TEXT,
-    Fields,
-    Kind,
-    Malformed,
-    each,
-)
+from matroid_client.formats.documents import Count, Malformed, parse_object, validated
 from matroid_client.formats.files import read_bytes
-from matroid_client.oracle.protocol import Bill
-from matroid_client.results import BasisResult, PartitionResult, RankResult, Result, Stop, Witness
+from matroid_client.running.results import Result
+from matroid_client.tasks.registry import tasks
+from matroid_client.text import listed, quoted
 
 VERSION = 1
 
-_STOP: Kind[Stop] = Kind(" or ".join(get_args(Stop)), lambda value: value in get_args(Stop))
 
-Solution = BasisResult | RankResult | PartitionResult
+@dataclasses.dataclass(frozen=True)
+class _Version:
+    version: Count
 
 
-class _Common(TypedDict):
-    matroid: str
-    algorithm: str
-    exact: bool
-    stopped: Stop | None
-    bill: Bill
+@dataclasses.dataclass(frozen=True)
+class _TaskName:
+    task: str
 
 
 def to_json(result: Result) -> str:
-    """One field a line, in ASCII, so that no label can upset a terminal."""
+    """A result as JSON, one field a line and in ASCII, so that no label can upset a terminal.
+
+    Args:
+        result: What a task, `verify` or `compare` returned.
+
+    Example:
+        >>> import json, matroid_client as mc
+        >>> result = mc.rank(mc.FunctionOracle(5, lambda chosen: len(chosen) <= 2))
+        >>> json.loads(mc.to_json(result))["rank"]
+        2
+    """
     fields = {"version": VERSION, "task": result.task} | _shallow(result)
-    lines = [f'  "{name}": {json.dumps(v, default=_shallow)}' for name, v in fields.items()]
+    lines = [f'  "{name}": {json.dumps(v, default=_plain)}' for name, v in fields.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def from_json(text: str) -> Solution:
-    """A basis, rank or partition result. Only its form is checked; `verify` checks its claims."""
+def from_json(text: str) -> Any:
+    """The result that some JSON holds. Only its form is checked; `verify` checks its claims.
+
+    Args:
+        text: What `to_json` gave for a task's result. The task decides the class that is returned.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> result = mc.rank(mc.FunctionOracle(5, lambda chosen: len(chosen) <= 2))
+        >>> mc.from_json(mc.to_json(result)) == result
+        True
+    """
     return _parse(text, "the text")
 
 
-def load(path: str | os.PathLike[str]) -> Solution:
-    """Read a result that was saved as JSON."""
+def load(path: str | os.PathLike[str]) -> Any:
+    """Read a result that was saved as JSON. Its task decides the class that is returned.
+
+    Args:
+        path: A file from `save`, `--output` or `--json`.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> mc.save(mc.rank(mc.FunctionOracle(5, lambda chosen: len(chosen) <= 2)), "rank.json")
+        >>> mc.load("rank.json").rank
+        2
+    """
     return _parse(next(decodings(read_bytes(Path(path)))), str(path))
 
 
-def _shallow(instance: object) -> dict[str, object]:
-    assert dataclasses.is_dataclass(instance)
+def _shallow(instance: Any) -> dict[str, object]:
     return {field.name: getattr(instance, field.name) for field in dataclasses.fields(instance)}
 
 
-def _parse(text: str, origin: str) -> Solution:
+def _plain(value: object) -> object:
+    """What JSON can hold of a value. A user's algorithm in a comparison may return anything."""
+    if dataclasses.is_dataclass(value):
+        return _shallow(value)
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return list(value) if isinstance(value, Collection) else None
+
+
+def _parse(text: str, origin: str) -> Result:
     try:
-        fields = Fields.parse(text)
-        if (version := fields.get("version", COUNT)) != VERSION:
+        fields = parse_object(text)
+        if (version := validated(_Version, fields).version) != VERSION:
             raise Malformed(f"its format is version {version}, and this release reads {VERSION}")
-        match fields.get("task", TEXT):
-            case "basis":
-                return _basis(fields)
-            case "rank":
-                return _rank(fields)
-            case "partition":
-                return _partition(fields)
-            case task:
-                raise Malformed(f"its task is {task!r}, not basis, rank or partition")
+        if (name := validated(_TaskName, fields).task) not in tasks():
+            raise Malformed(f"its task is {quoted(name)}, not {listed(tasks())}")
+        result: Result = validated(tasks()[name].result, fields)
     except Malformed as error:
         raise InvalidInput(f"cannot read {origin} as a result: {error}") from None
-
-
-def _common(fields: Fields) -> _Common:
-    bill = fields.inner("bill")
-    return _Common(
-        matroid=fields.get("matroid", TEXT),
-        algorithm=fields.optional("algorithm", TEXT) or "",
-        exact=fields.get("exact", FLAG),
-        stopped=fields.optional("stopped", _STOP),
-        bill=Bill(bill.get("cost", COUNT), bill.get("queries", COUNT), bill.get("requests", COUNT)),
-    )
-
-
-def _basis(fields: Fields) -> BasisResult:
-    return BasisResult(
-        **_common(fields),
-        rank=fields.get("rank", COUNT),
-        weight=fields.get("weight", NUMBER),
-        elements=fields.each("elements", COUNT),
-        labels=fields.each("labels", TEXT),
-        minimize=fields.get("minimize", FLAG),
-        undecided=fields.each("undecided", COUNT),
-        weights=fields.each("weights", NUMBER) if "weights" in fields else None,
-    )
-
-
-def _rank(fields: Fields) -> RankResult:
-    return RankResult(
-        **_common(fields),
-        rank=fields.get("rank", COUNT),
-        lower_bound=fields.get("lower_bound", COUNT),
-        upper_bound=fields.get("upper_bound", COUNT),
-        elements=fields.each("elements", COUNT),
-        undecided=fields.each("undecided", COUNT) if "undecided" in fields else (),
-    )
-
-
-def _partition(fields: Fields) -> PartitionResult:
-    parts = witness = None
-    if "parts" in fields:
-        parts = tuple(each(part, COUNT, "a part") for part in fields.get("parts", LIST))
-    if "witness" in fields:
-        inner = fields.inner("witness")
-        witness = Witness(inner.each("elements", COUNT), inner.each("spanned_by", COUNT))
-    return PartitionResult(
-        **_common(fields),
-        size=fields.optional("size", COUNT),
-        lower_bound=fields.get("lower_bound", COUNT),
-        parts=parts,
-        witness=witness,
-    )
+    return result

@@ -8,11 +8,22 @@ from matroid_client.formats.files import write_atomically
 from matroid_client.formats.result_csv import to_csv
 from matroid_client.formats.result_json import to_json
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.results import Result
+from matroid_client.running.results import Result
 
 
 def save(result: Result, path: str | os.PathLike[str], oracle: Oracle | None = None) -> None:
-    """Write a `.json` file, or a `.csv` file with the labels of `oracle`, whole or not at all."""
+    """Write a result to a file, whole or not at all.
+
+    Args:
+        result: What a task, `verify` or `compare` returned.
+        path: A name that ends in `.json`, which `load` can read, or in `.csv`, for a spreadsheet.
+        oracle: Gives the labels for a `.csv` file. It is asked no query.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> oracle = mc.FunctionOracle(3, lambda chosen: len(chosen) <= 1, labels=["a", "b", "c"])
+        >>> mc.save(mc.rank(oracle), "basis.csv", oracle)
+    """
     path = Path(path)
     if not is_csv(path):
         write_atomically(path, to_json(result).encode())

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from matroid_client.errors import InvalidInput
 from matroid_client.formats.decoding import decodings
-from matroid_client.formats.fields import Malformed
+from matroid_client.formats.documents import Malformed
 from matroid_client.formats.files import read_bytes
 from matroid_client.formats.numerals import DecimalMark, parse_number
 from matroid_client.formats.weights_layout import Cell, find_weights

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from matroid_client.formats.fields import Malformed
+from matroid_client.formats.documents import Malformed
 from matroid_client.formats.numerals import DecimalMark, is_number
 from matroid_client.text import counted, quoted
 

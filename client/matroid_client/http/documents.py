@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from dataclasses import dataclass, field
+from typing import Annotated, Self
+
+from pydantic import Field
 
 from matroid_client.errors import BadReply, InvalidInput
-from matroid_client.formats.fields import ANYTHING, COUNT, NUMBER, TEXT, Fields, Kind, Malformed
+from matroid_client.formats.documents import Count, Malformed, Number, parse, validated
 from matroid_client.http.session import Session
-from matroid_client.oracle.costs import LINEAR, CostFunction
-
-# Elements travel as 32-bit integers.
-_SIZE: Kind[int] = Kind("a whole number below 2^31", lambda v: type(v) is int and 0 <= v < 2**31)
-_LABEL: Kind[str | float] = Kind("text or a number", lambda v: TEXT.holds(v) or NUMBER.holds(v))
+from matroid_client.oracle.costs import CostFunction
+from matroid_client.oracle.protocol import MOST_ELEMENTS, is_digest
 
 
 @contextmanager
@@ -23,6 +22,35 @@ def understanding(session: Session) -> Iterator[None]:
     except Malformed as error:
         cause = session.quoted(str(error))
         raise BadReply(f"the reply from {session.address} makes no sense: {cause}") from None
+
+
+@dataclass(frozen=True)
+class _Limits:
+    batch_queries: Count | None = None
+    batch_bytes: Count | None = None
+
+
+@dataclass(frozen=True)
+class _Described:
+    """A description as it is sent, in which only the size is required."""
+
+    size: Annotated[Count, Field(le=MOST_ELEMENTS)]
+    name: str = ""
+    id: str = ""
+    cost_function: object = "linear"
+    features: tuple[str, ...] = ()
+    limits: _Limits = _Limits()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Listing:
+    matroids: tuple[dict[str, object], ...]
+
+
+@dataclass(frozen=True)
+class _Named:
+    name: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,40 +65,49 @@ class Description:
     batch_queries: int | None
     batch_bytes: int | None
     notes: tuple[str, ...]
+    has_id: bool = field(default=True, repr=False)
+    """If the server gave none, `id` is only the name."""
 
     @classmethod
-    def read(cls, fields: Fields, name: str) -> Self:
-        """Only `size` is required. `name` is the one that was asked for."""
-        limits = fields.inner("limits") if "limits" in fields else Fields({})
-        spec = fields.optional("cost_function", ANYTHING)
+    def read(cls, fields: object, name: str) -> Self:
+        """From a parsed reply. `name` is the one that was asked for."""
+        sent = validated(_Described, fields)
         try:
-            cost_function = LINEAR if spec is None else CostFunction.parse(spec)
+            cost_function = CostFunction.parse(sent.cost_function)
         except InvalidInput as error:
             raise Malformed(str(error)) from None
         return cls(
-            name=fields.optional("name", TEXT) or name,
-            id=fields.optional("id", TEXT) or name,
-            size=fields.get("size", _SIZE),
+            name=sent.name or name,
+            id=sent.id or name,
+            size=sent.size,
             cost_function=cost_function,
-            features=fields.each("features", TEXT) if "features" in fields else (),
-            batch_queries=limits.optional("batch_queries", COUNT),
-            batch_bytes=limits.optional("batch_bytes", COUNT),
-            notes=fields.each("notes", TEXT) if "notes" in fields else (),
+            features=sent.features,
+            batch_queries=sent.limits.batch_queries,
+            batch_bytes=sent.limits.batch_bytes,
+            notes=sent.notes,
+            # An id that merely repeats the name tells matroids apart no better than the name does.
+            has_id=sent.id not in ("", name) or is_digest(sent.id),
         )
 
+    @classmethod
+    def read_all(cls, body: bytes) -> tuple[Self, ...]:
+        rows = parse(_Listing, body).matroids
+        return tuple(cls.read(row, validated(_Named, row).name) for row in rows)
 
-class Elements(NamedTuple):
-    labels: tuple[str, ...] | None
-    weights: tuple[float, ...] | None
+
+@dataclass(frozen=True)
+class Elements:
+    # Another server may send numbers as labels.
+    labels: tuple[Annotated[str, Field(coerce_numbers_to_str=True)], ...] | None = None
+    weights: tuple[Number, ...] | None = None
 
     @classmethod
-    def read(cls, fields: Fields, size: int) -> Self:
-        labels = tuple(map(str, fields.each("labels", _LABEL))) if "labels" in fields else None
-        weights = fields.each("weights", NUMBER) if "weights" in fields else None
-        for name, values in ("labels", labels), ("weights", weights):
+    def read(cls, body: bytes, size: int) -> Self:
+        elements = parse(cls, body)
+        for name, values in vars(elements).items():
             if values is not None and len(values) != size:
                 raise Malformed(f"it has {len(values):,} {name} for {size:,} elements")
-        return cls(labels, weights)
+        return elements
 
 
 @dataclass(frozen=True)
@@ -79,11 +116,11 @@ class Spending:
 
     key: str
     matroid: str
-    algorithm: str
-    cost: int
-    queries: int
-    elements: int
-    requests: int
+    algorithm: Annotated[str, Field(default="")]
+    cost: Count
+    queries: Count
+    elements: Count
+    requests: Count
 
 
 @dataclass(frozen=True)
@@ -91,9 +128,9 @@ class KeyBudget:
     """What a key may spend. `budget` and `remaining` are None if it has no limit."""
 
     key: str
-    budget: int | None
-    spent: int
-    remaining: int | None
+    budget: Annotated[Count | None, Field(default=None)]
+    spent: Count
+    remaining: Count | None = None
 
 
 @dataclass(frozen=True)
@@ -102,28 +139,3 @@ class Usage:
 
     usage: tuple[Spending, ...]
     budgets: tuple[KeyBudget, ...]
-
-    @classmethod
-    def read(cls, fields: Fields) -> Self:
-        usage = tuple(
-            Spending(
-                row.get("key", TEXT),
-                row.get("matroid", TEXT),
-                row.optional("algorithm", TEXT) or "",
-                row.get("cost", COUNT),
-                row.get("queries", COUNT),
-                row.get("elements", COUNT),
-                row.get("requests", COUNT),
-            )
-            for row in fields.rows("usage")
-        )
-        budgets = tuple(
-            KeyBudget(
-                row.get("key", TEXT),
-                row.optional("budget", COUNT),
-                row.get("spent", COUNT),
-                row.optional("remaining", COUNT),
-            )
-            for row in fields.rows("budgets")
-        )
-        return cls(usage, budgets)

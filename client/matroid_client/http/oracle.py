@@ -9,13 +9,16 @@ from typing import Self
 from urllib.parse import quote
 
 from matroid_client.errors import OracleError, OracleRefused
-from matroid_client.formats.fields import Fields
 from matroid_client.http.address import matroid_path
 from matroid_client.http.documents import Description, Elements, understanding
+from matroid_client.http.pool import SessionPool
 from matroid_client.http.session import Session
 from matroid_client.http.wire import SINGLE, best_wire
-from matroid_client.oracle.batch import Batch
-from matroid_client.oracle.protocol import Oracle, Reply
+from matroid_client.oracle.batch import Batch, Ints
+from matroid_client.oracle.bill import Reply
+from matroid_client.oracle.one_by_one import ask_one_by_one
+from matroid_client.oracle.protocol import BeforeRequest, Identity, OnReply, Oracle
+from matroid_client.queries.asking import separately
 
 # How servers say that they have no such route.
 _NO_ROUTE = frozenset({400, 404, 405, 422, 501})
@@ -28,7 +31,9 @@ _ALGORITHM_CHARACTERS = 64
 class HttpOracle(Oracle):
     """A matroid on a server, pinned by its id. Close it, or use it in a `with` block."""
 
-    def __init__(self, session: Session, description: Description) -> None:
+    def __init__(
+        self, session: Session, description: Description, pool: SessionPool | None = None
+    ) -> None:
         super().__init__(
             description.size, id=description.id, cost_function=description.cost_function
         )
@@ -36,7 +41,7 @@ class HttpOracle(Oracle):
         self.features = description.features
         self.notes = description.notes
         """How its file was read, if it was hosted from one just now."""
-        self._session = session
+        self._session, self._pool, self._has_id = session, pool, description.has_id
         self._owned = ExitStack()
         self._closed = False
         self._wire = best_wire(self.features)
@@ -55,27 +60,39 @@ class HttpOracle(Oracle):
     def labels(self) -> Sequence[str]:
         return self._elements.labels or super().labels
 
+    @property
+    def identity(self) -> Identity:
+        address = f"{self._session.address}{matroid_path(self.id)}"
+        return Identity(self.id if self._has_id else None, address)
+
     def send(self, batch: Batch) -> Reply:
-        self._check_open()
-        headers = {"Content-Type": self._wire.content_type}
-        if self.algorithm:
-            headers["Matroid-Algorithm"] = _header_text(self.algorithm)
-        idempotent = "idempotency" in self.features
         while True:
             batch, body = self._fitted(batch)
             try:
-                response = self._session.request(
-                    "POST", self._wire.path, body, headers, idempotent=idempotent
-                )
+                reply = self._post(self._session, batch, body)
                 break
             except OracleRefused as refusal:
                 if refusal.status != HTTPStatus.REQUEST_ENTITY_TOO_LARGE or len(batch) == 1:
                     raise
                 self._window = len(batch) // 2
         self._window = min(self._most_queries, self._window + self._window // _REGROWTH + 1)
-        with understanding(self._session):
-            answers, cost = self._wire.read(response, len(batch))
-        return Reply(answers, self.cost_function.total(batch.sizes()) if cost is None else cost)
+        return reply
+
+    def make_requests(self, batch: Batch, on_reply: OnReply, before_request: BeforeRequest) -> None:
+        if self._most_queries > 1:
+            super().make_requests(batch, on_reply, before_request)
+            return
+        in_flight = min(len(batch), self._pool.size if self._pool else 1)
+
+        def ask(query: Ints) -> Reply:
+            single = Batch.of([separately([query])])
+            body = self._wire.encode(self.id, single)
+            if self._pool is None or in_flight == 1:
+                return self._post(self._session, single, body)
+            with self._pool.borrowed() as session:
+                return self._post(session, single, body)
+
+        ask_one_by_one(batch.queries(), ask, in_flight, on_reply, before_request)
 
     def own(self, resources: ExitStack) -> Self:
         """Take over `resources`, to release them on closing."""
@@ -99,6 +116,17 @@ class HttpOracle(Oracle):
         if self._closed:
             raise OracleError("the oracle is closed")
 
+    def _post(self, session: Session, batch: Batch, body: bytes) -> Reply:
+        self._check_open()
+        headers = {"Content-Type": self._wire.content_type}
+        if self.algorithm:
+            headers["Matroid-Algorithm"] = _header_text(self.algorithm)
+        idempotent = "idempotency" in self.features
+        response = session.request("POST", self._wire.path, body, headers, idempotent=idempotent)
+        with understanding(session):
+            answers, cost = self._wire.read(response, len(batch))
+        return Reply(answers, self.cost_function.total(batch.sizes()) if cost is None else cost)
+
     def _fitted(self, batch: Batch) -> tuple[Batch, bytes]:
         """The first queries that are within the server's limits, and their body."""
         count = self._window
@@ -119,7 +147,7 @@ class HttpOracle(Oracle):
                 raise
             return Elements(None, None)
         with understanding(self._session):
-            return Elements.read(Fields.parse(response.body), self.size)
+            return Elements.read(response.body, self.size)
 
 
 @lru_cache(maxsize=16)

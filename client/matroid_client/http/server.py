@@ -6,12 +6,14 @@ from http import HTTPStatus
 from typing import Self, Unpack
 
 from matroid_client.errors import InvalidInput, OracleRefused
-from matroid_client.formats.fields import TEXT, Fields
+from matroid_client.formats.documents import parse, parse_object
 from matroid_client.http.address import Address, is_url, matroid_path, split_matroid_url
 from matroid_client.http.documents import Description, Usage, understanding
 from matroid_client.http.oracle import HttpOracle
+from matroid_client.http.pool import SessionPool
 from matroid_client.http.session import DEFAULT_PATIENCE, DEFAULT_TIMEOUT, Session
 from matroid_client.http.uploads import Hostable, ReadingOptions, Upload
+from matroid_client.oracle.one_by_one import checked_concurrency
 
 # How a server says that an upload itself is at fault.
 _BAD_UPLOAD = frozenset({400, 413, 415, 422})
@@ -20,9 +22,21 @@ _BAD_UPLOAD = frozenset({400, 413, 415, 422})
 class Server:
     """A client of the server at `url`. Close it, or use it in a `with` block.
 
-    `key` defaults to MATROID_API_KEY. `timeout` is the seconds to wait for one reply, and
-    `patience` the seconds to keep retrying through an outage. `resend` allows a retry that the
-    server might bill twice. `proxies` says whether to honour the environment's proxy settings.
+    Args:
+        url: Where the server is.
+        key: The API key. The default is MATROID_API_KEY.
+        timeout: The seconds to wait for one reply.
+        patience: The seconds to keep retrying through an outage.
+        resend: Allow a retry that the server might bill twice.
+        concurrency: How many queries to keep in flight to an oracle that has no batch route.
+        proxies: Whether to honour the environment's proxy settings.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> with mc.Server("http://localhost:8000") as server:
+        ...     oracle = server.host({"family": "uniform", "size": 5, "rank": 2}, "two-of-five")
+        ...     mc.rank(oracle).rank
+        2
     """
 
     def __init__(
@@ -34,6 +48,7 @@ class Server:
         patience: float = DEFAULT_PATIENCE,
         resend: bool = False,
         proxies: bool = True,
+        concurrency: int = 1,
     ) -> None:
         self._session = Session(
             Address.parse(url),
@@ -43,17 +58,18 @@ class Server:
             resend=resend,
             proxies=proxies,
         )
+        self._pool = SessionPool(checked_concurrency(concurrency), self._session.twin)
         self.url = str(self._session.address)
 
     def connect(self, name: str) -> HttpOracle:
         """An oracle with a bill of its own for the matroid of this name or id."""
-        return HttpOracle(self._session, self.describe(name))
+        return HttpOracle(self._session, self.describe(name), self._pool)
 
     def host(
         self, matroid: Hostable, /, name: str | None = None, **reading: Unpack[ReadingOptions]
     ) -> HttpOracle:
         """Push a matroid and connect to it."""
-        return HttpOracle(self._session, self.push(matroid, name, **reading))
+        return HttpOracle(self._session, self.push(matroid, name, **reading), self._pool)
 
     def push(
         self, matroid: Hostable, /, name: str | None = None, **reading: Unpack[ReadingOptions]
@@ -63,12 +79,11 @@ class Server:
 
     def describe(self, name: str) -> Description:
         with understanding(self._session):
-            return Description.read(self._get(matroid_path(name)), name)
+            return Description.read(parse_object(self._get(matroid_path(name))), name)
 
     def list(self) -> tuple[Description, ...]:
         with understanding(self._session):
-            rows = self._get("/matroids").rows("matroids")
-            return tuple(Description.read(row, row.get("name", TEXT)) for row in rows)
+            return Description.read_all(self._get("/matroids"))
 
     def delete(self, name: str) -> None:
         try:
@@ -80,10 +95,11 @@ class Server:
 
     def usage(self) -> Usage:
         with understanding(self._session):
-            return Usage.read(self._get("/usage"))
+            return parse(Usage, self._get("/usage"))
 
     def close(self) -> None:
         self._session.close()
+        self._pool.close()
 
     def __enter__(self) -> Self:
         return self
@@ -103,10 +119,10 @@ class Server:
                 raise InvalidInput(str(refusal)) from refusal
             raise
         with understanding(self._session):
-            return Description.read(Fields.parse(response.body), name)
+            return Description.read(parse_object(response.body), name)
 
-    def _get(self, path: str) -> Fields:
-        return Fields.parse(self._session.request("GET", path).body)
+    def _get(self, path: str) -> bytes:
+        return self._session.request("GET", path).body
 
 
 def connect(
@@ -118,14 +134,30 @@ def connect(
     timeout: float = DEFAULT_TIMEOUT,
     patience: float = DEFAULT_PATIENCE,
     resend: bool = False,
+    concurrency: int = 1,
 ) -> HttpOracle:
-    """An oracle for a matroid's URL, or for its name on `server` (by default MATROID_SERVER).
+    """An oracle for a matroid on a server. Close it, or use it in a `with` block.
 
-    The other options are those of `Server`.
+    Args:
+        matroid: Its URL, or its name on `server`.
+        server: The server's URL. The default is MATROID_SERVER.
+        key: The API key. The default is MATROID_API_KEY.
+        timeout: The seconds to wait for one reply.
+        patience: The seconds to keep retrying through an outage.
+        resend: Allow a retry that the server might bill twice.
+        concurrency: How many queries to keep in flight to an oracle that has no batch route.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> with mc.connect("http://localhost:8000/matroids/roads") as oracle:
+        ...     oracle.is_independent([0, 4, 7])
+        True
     """
     url, name = locate(matroid, server)
     with ExitStack() as stack:
-        remote = Server(url, key=key, timeout=timeout, patience=patience, resend=resend)
+        remote = Server(
+            url, key=key, timeout=timeout, patience=patience, resend=resend, concurrency=concurrency
+        )
         return stack.enter_context(remote).connect(name).own(stack)
 
 

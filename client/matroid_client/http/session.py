@@ -1,5 +1,6 @@
 """Requests to one server: its key, when to try again, and what a refusal means."""
 
+import copy
 import json
 import logging
 import random
@@ -7,6 +8,7 @@ import secrets
 import time
 from collections.abc import Mapping
 from datetime import UTC
+from functools import partial
 from http import HTTPStatus
 
 from matroid_client.errors import (
@@ -76,7 +78,9 @@ class Session:
             self._headers["Authorization"] = f"Bearer {key}"
         self._timeout, self._patience, self._resend = timeout, patience, resend
         self._proxied = proxies and _has_proxy(address)
-        self._transport = _transport(address, min(timeout, _LONGEST_TIMEOUT), self._proxied)
+        waiting = min(timeout, _LONGEST_TIMEOUT)
+        self._new_transport = partial(_transport, address, waiting, self._proxied)
+        self._transport = self._new_transport()
         self._answered = False
         self.attempts = 0
         """How many times the latest request was sent."""
@@ -124,6 +128,12 @@ class Session:
             misnamed = outcome.status in _NO_SUCH_ROUTE and has_slashed_name(path)
             raise self._error(outcome, f"; {SLASH_RULE}" if misnamed else "")
         return outcome
+
+    def twin(self) -> "Session":
+        """A session like this one with a connection of its own, for another thread."""
+        twin = copy.copy(self)
+        twin._transport = self._new_transport()
+        return twin
 
     def close(self) -> None:
         self._transport.close()

@@ -5,21 +5,40 @@ import struct
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
+from typing import Annotated
 
 import numpy as np
+from pydantic import BeforeValidator
 
-from matroid_client.formats.fields import COUNT, FLAG, Fields, Kind, Malformed
+from matroid_client.formats.documents import Count, Flag, Malformed, parse
 from matroid_client.http.transport import Response
 from matroid_client.oracle.batch import Answers, Batch
 from matroid_client.text import counted
 
 _ANSWERS_TYPE = "application/vnd.matroid.answers"
-_COST: Kind[float] = Kind(
-    COUNT.name, lambda v: COUNT.holds(v) or (type(v) is float and v >= 0 and v.is_integer())
-)
 
 Decoded = tuple[Answers, int | None]
 """The answers, and their cost if the reply states it."""
+
+
+def _whole(cost: object) -> object:
+    """Another server may write a whole cost as 3.0."""
+    return int(cost) if isinstance(cost, float) and cost.is_integer() else cost
+
+
+_Cost = Annotated[Count, BeforeValidator(_whole)]
+
+
+@dataclass(frozen=True)
+class _SingleReply:
+    independent: Flag
+    cost: _Cost | None = None
+
+
+@dataclass(frozen=True)
+class _GroupsReply:
+    independent: tuple[Flag, ...]
+    cost: _Cost | None = None
 
 
 @dataclass(frozen=True)
@@ -44,8 +63,8 @@ def _encode_single(matroid: str, batch: Batch) -> bytes:
 
 
 def _decode_single(response: Response) -> Decoded:
-    fields = Fields.parse(response.body)
-    return np.array([fields.get("independent", FLAG)]), _cost(fields)
+    reply = parse(_SingleReply, response.body)
+    return np.array([reply.independent]), reply.cost
 
 
 def _encode_groups(matroid: str, batch: Batch) -> bytes:
@@ -58,8 +77,8 @@ def _encode_groups(matroid: str, batch: Batch) -> bytes:
 
 
 def _decode_groups(response: Response) -> Decoded:
-    fields = Fields.parse(response.body)
-    return np.array(fields.each("independent", FLAG), np.bool_), _cost(fields)
+    reply = parse(_GroupsReply, response.body)
+    return np.array(reply.independent, np.bool_), reply.cost
 
 
 def _encode_binary(matroid: str, batch: Batch) -> bytes:
@@ -79,17 +98,12 @@ def _decode_binary(response: Response) -> Decoded:
         return answers, None
     # int() refuses some thousands of digits, and no real cost comes near.
     if not (cost.isascii() and cost.isdigit() and len(cost) < 1000):
-        raise Malformed(f"Matroid-Cost is {cost!r}, but must be {COUNT.name}")
+        raise Malformed(f"Matroid-Cost is {cost!r}, but must be a whole number, 0 or more")
     return answers, int(cost)
 
 
 def _json(value: object) -> bytes:
     return json.dumps(value, separators=(",", ":")).encode()
-
-
-def _cost(fields: Fields) -> int | None:
-    cost = fields.optional("cost", _COST)
-    return None if cost is None else int(cost)
 
 
 SINGLE = Wire("/independent", "application/json", _encode_single, _decode_single)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,6 +12,11 @@ Ints = NDArray[np.int32]
 Answers = NDArray[np.bool_]
 
 EMPTY: Ints = np.empty(0, np.int32)
+
+
+def ascending(elements: Ints) -> tuple[int, ...]:
+    """Elements as results list them."""
+    return tuple(np.sort(elements).tolist())
 
 
 class Group(NamedTuple):
@@ -123,22 +129,7 @@ class Batch:
 
     def cut(self, start: int, stop: int) -> "Batch":
         """Queries `start` up to `stop`, at least one. A group that is split keeps its base."""
-        stop = min(stop, len(self))
-        if start == 0 and stop == len(self):
-            return self
-        ends = self.counts.cumsum()
-        first, last = np.searchsorted(ends, (start, stop - 1), side="right").tolist()
-        kept = slice(first, last + 1)
-        base_sizes, lengths = self.base_sizes[kept], self.lengths[start:stop]
-        base, extra = self.base_sizes[:first].sum(), self.lengths[:start].sum()
-        return Batch(
-            base_sizes,
-            np.diff(np.minimum(ends[kept], stop), prepend=start).astype(np.int32),
-            lengths,
-            self.bases[base : base + base_sizes.sum()],
-            self.extras[extra : extra + lengths.sum()],
-            None if self.prefixes is None else self.prefixes[start:stop],
-        )
+        return Cutter(self).cut(start, stop)
 
     def _whole_groups(self) -> Iterator[Group]:
         extra = 0
@@ -147,6 +138,38 @@ class Batch:
             total = int(own.sum())
             yield Group(base, self.extras[extra : extra + total], own)
             extra += total
+
+
+class Cutter:
+    """Cuts many stretches from one batch, each in time that depends on its own length alone."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+
+    def cut(self, start: int, stop: int) -> Batch:
+        batch = self.batch
+        stop = min(stop, len(batch))
+        if start == 0 and stop == len(batch):
+            return batch
+        queries, bases, extras = self._offsets
+        # The groups that hold the first and the last query.
+        first, last = (queries.searchsorted((start, stop - 1), side="right") - 1).tolist()
+        bounds = queries[first : last + 2].copy()
+        bounds[0], bounds[-1] = start, stop
+        return Batch(
+            batch.base_sizes[first : last + 1],
+            (bounds[1:] - bounds[:-1]).astype(np.int32),
+            batch.lengths[start:stop],
+            batch.bases[bases[first] : bases[last + 1]],
+            batch.extras[extras[start] : extras[stop]],
+            None if batch.prefixes is None else batch.prefixes[start:stop],
+        )
+
+    @cached_property
+    def _offsets(self) -> list[NDArray[np.int64]]:
+        """Where each group's queries, each group's base and each query's extras begin."""
+        lengths = self.batch.counts, self.batch.base_sizes, self.batch.lengths
+        return [np.concatenate(([0], own.cumsum(dtype=np.int64))) for own in lengths]
 
 
 def _as_batch(group: Group | PrefixGroup | Batch) -> Batch:

@@ -1,17 +1,18 @@
 """What the client knows of a matroid: its size, its prices, and billed yes-or-no answers."""
 
 import operator
+import re
 import struct
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from matroid_client.errors import InvalidInput
-from matroid_client.oracle.batch import EMPTY, Answers, Batch, Group, Ints
+from matroid_client.errors import BadReply, InvalidInput
+from matroid_client.oracle.batch import EMPTY, Answers, Batch, Cutter, Group, Ints
+from matroid_client.oracle.bill import Bill, Reply
 from matroid_client.oracle.costs import LINEAR, CostFunction
 
 _ONE_EMPTY_QUERY: Ints = np.zeros(1, np.int32)
@@ -19,32 +20,49 @@ _ONE_EMPTY_QUERY: Ints = np.zeros(1, np.int32)
 _MOST_SPELLED_OUT = 1 << 24
 
 
-@dataclass(frozen=True)
-class Bill:
-    """What was spent: the sum of f(|Q|), the number of queries, and the requests they rode in."""
+# Elements travel as 32-bit integers.
+MOST_ELEMENTS = 2**31 - 1
 
-    cost: int = 0
-    queries: int = 0
-    requests: int = 0
+OnReply = Callable[[int, Reply], None]
+"""Is given each reply, after the position in the batch of the first query that it answers."""
 
-    def __add__(self, other: "Bill") -> "Bill":
-        return Bill(
-            self.cost + other.cost, self.queries + other.queries, self.requests + other.requests
-        )
-
-    def __sub__(self, other: "Bill") -> "Bill":
-        return self + Bill(-other.cost, -other.queries, -other.requests)
+BeforeRequest = Callable[[], None]
+"""Is called before each request, and may raise to stop there."""
 
 
-class Reply(NamedTuple):
-    """The answers that one request brought, and what it cost."""
+class Identity(NamedTuple):
+    """How a resume file knows an oracle again: by its id or, if it gives none, by its address."""
 
-    independent: Answers
-    cost: int
+    id: str | None
+    address: str | None = None
+
+
+def is_digest(id: str) -> bool:
+    """Whether an id is one of our server's, which is a digest of the matroid's definition."""
+    return re.fullmatch(r"id:[0-9a-f]{32}", id) is not None
 
 
 class Oracle(ABC):
-    """A matroid on the elements 0 to `size` - 1. A subclass implements `send`."""
+    """A matroid on the elements 0 to `size` - 1.
+
+    For a plain check, use `FunctionOracle`. A subclass suits a backend that answers many queries
+    at once. It implements `send`, and may override `weights` and `labels`.
+
+    Args:
+        size: The number of elements.
+        id: A name for this very matroid, which results and resume files record.
+        cost_function: The price of a query by its size, which algorithms and budgets rely on.
+
+    Example:
+        >>> import numpy as np
+        >>> import matroid_client as mc
+        >>> class AtMostTwo(mc.Oracle):
+        ...     def send(self, batch: mc.Batch) -> mc.Reply:
+        ...         answers = np.array([len(query) <= 2 for query in batch.queries()])
+        ...         return mc.Reply(answers, self.cost_function.total(batch.sizes()))
+        >>> mc.rank(AtMostTwo(5, id="two of five")).rank
+        2
+    """
 
     takes_prefixes = False
     """Whether `send` understands `Batch.prefixes`. If not, it is given them spelled out."""
@@ -71,11 +89,16 @@ class Oracle(ABC):
         """One label for each element. They are for results; no algorithm sees them."""
         return [str(element) for element in range(self.size)]
 
+    @property
+    def identity(self) -> Identity:
+        return Identity(self.id)
+
     def is_independent(self, elements: Iterable[int]) -> bool:
+        """Whether `elements`, distinct numbers from 0, are independent. It is one billed query."""
         return self.are_independent([elements])[0]
 
     def are_independent(self, queries: Iterable[Iterable[int]]) -> list[bool]:
-        """Answer queries in as few requests as the oracle allows. Each is billed in full."""
+        """Answer `queries` in as few requests as the oracle allows. Each is billed in full."""
         checked = [self._checked(query) for query in queries]
         if not checked:
             return []
@@ -83,20 +106,54 @@ class Oracle(ABC):
         batch = Batch.of([Group(query, EMPTY, _ONE_EMPTY_QUERY) for query in checked])
         return [bool(answer) for answer in self.answer(batch)]
 
-    def answer(self, batch: Batch) -> Answers:
-        """Answer a batch of valid queries."""
-        answers = [reply.independent for reply in self.replies(batch)]
-        return np.concatenate(answers) if answers else np.empty(0, np.bool_)
+    def answer(
+        self,
+        batch: Batch,
+        on_reply: OnReply | None = None,
+        before_request: BeforeRequest = lambda: None,
+    ) -> Answers:
+        """Answer a batch of valid queries, adding each request to the bill as its reply arrives."""
+        answers = np.empty(len(batch), np.bool_)
+
+        def receive(start: int, reply: Reply) -> None:
+            answers[start : start + len(reply.independent)] = reply.independent
+            self.bill += reply.bill
+            if on_reply:
+                on_reply(start, reply)
+
+        if len(batch):
+            self.make_requests(batch, receive, before_request)
+        return answers
+
+    def make_requests(self, batch: Batch, on_reply: OnReply, before_request: BeforeRequest) -> None:
+        """Get a reply to every query. An oracle that overlaps requests may do so in any order."""
+        done, cutter = 0, Cutter(batch)
+        while done < len(batch):
+            before_request()
+            reply = self._request(cutter.cut(done, len(batch)))
+            on_reply(done, reply)
+            done += len(reply.independent)
 
     def replies(self, batch: Batch) -> Iterator[Reply]:
-        """Answer a batch one request at a time, adding each to the bill as it arrives."""
-        done = 0
-        while done < len(batch):
-            rest = batch.cut(done, len(batch))
-            reply = self.send(rest if self.takes_prefixes else _spelled_out_start(rest))
-            done += len(reply.independent)
-            self.bill += Bill(reply.cost, len(reply.independent), 1)
+        """Answer a batch one request at a time, each only when its reply is asked for."""
+        while len(batch):
+            reply = self._request(batch)
+            self.bill += reply.bill
             yield reply
+            answered = len(reply.independent)
+            batch = batch.cut(answered, len(batch)) if answered < len(batch) else Batch.of([])
+
+    def _request(self, batch: Batch) -> Reply:
+        if not self.takes_prefixes:
+            batch = _spelled_out_start(batch)
+        answers, cost = self.send(batch)
+        answers = np.asarray(answers)
+        if answers.dtype != np.bool_ or answers.ndim != 1 or not 0 < len(answers) <= len(batch):
+            raise BadReply(
+                f"send must give from 1 to {len(batch):,} answers of type bool, "
+                f"and it gave {answers.size:,} of type {answers.dtype}"
+            )
+        return Reply(answers, cost)
 
     def _checked(self, query: Iterable[int]) -> Ints:
         elements = _integers(query)

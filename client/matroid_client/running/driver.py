@@ -1,112 +1,209 @@
-"""The one place where an algorithm meets an oracle, and so where a run can stop."""
+"""The one place where an algorithm meets its oracles, and so where a run can stop."""
 
 import os
-import signal
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager, nullcontext
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Protocol
+from typing import Protocol, TypedDict, TypeVar
 
 import numpy as np
 
-from matroid_client.errors import BudgetExhausted
+from matroid_client.arguments import checked_budget, checked_tolerance
+from matroid_client.errors import BudgetExhausted, MatroidError, NotAMatroid, OracleError
 from matroid_client.oracle.batch import Answers, Batch
-from matroid_client.oracle.protocol import Bill, Oracle
-from matroid_client.queries.asking import Asking, queries_in
-from matroid_client.results import Progress, Stop
-from matroid_client.running.journal import open_journal
-from matroid_client.running.meter import Meter
+from matroid_client.oracle.bill import Bill
+from matroid_client.oracle.protocol import BeforeRequest, Oracle
+from matroid_client.queries.asking import Addressed, Asking, Questions, queries_in
+from matroid_client.running.interrupts import deferred_interrupt
+from matroid_client.running.meter import Account, Meter
+from matroid_client.running.results import Interrupted, Progress, Result, Stop
+from matroid_client.running.resume.facts import Facts
+from matroid_client.running.resume.job import Method
+from matroid_client.running.resume.journal import Journal
+from matroid_client.running.resume.opening import open_journal
+
+R = TypeVar("R", bound=Result)
 
 
 class State(Protocol):
-    """What an algorithm has proven so far."""
+    """What an algorithm has proven so far. It must be true whenever the algorithm yields."""
 
     @property
-    def lower_bound(self) -> int: ...
+    def lower_bound(self) -> int | Fraction: ...
     @property
-    def upper_bound(self) -> int | None: ...
+    def upper_bound(self) -> int | Fraction | None: ...
     @property
     def fraction(self) -> float: ...
     @property
     def status(self) -> str: ...
 
+    def facts(self) -> Facts:
+        """What a resume file keeps for a run by another method."""
+
+    def restore(self, facts: Facts) -> None:
+        """Take over such facts. This comes before the algorithm's first step."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """How to run an algorithm. `settings` holds whatever else decides which queries it asks."""
+    """How to run an algorithm.
 
-    algorithm: str
-    settings: Mapping[str, object]
+    `problem` holds the task's name and whatever else decides the right answer, as JSON values. A
+    resume file for another problem is refused, and one by another method gives its facts.
+    """
+
+    problem: Mapping[str, object]
+    method: Method
+    billed_as: str | None = None
+    """The name in the server's accounts, if it is not the algorithm's."""
     tolerance: float = 0.0
-    budget: int | None
-    resume: str | os.PathLike[str] | None
-    progress: Callable[[Progress], None] | None
+    budget: int | None = None
+    resume: str | os.PathLike[str] | None = None
+    progress: Callable[[Progress], None] | None = None
 
 
-def drive(asking: Asking[None], state: State, oracle: Oracle, job: Job) -> tuple[Bill, Stop | None]:
-    """Answer an algorithm's queries until it ends or must stop. Returns the bill, and the stop."""
-    identity = {
-        "matroid": oracle.id,
-        "size": oracle.size,
-        "cost function": oracle.cost_function.spec,
-        **job.settings,
-        "algorithm": job.algorithm,
-        "tolerance": job.tolerance,
-    }
-    recording = nullcontext() if job.resume is None else open_journal(job.resume, identity)
-    with recording as journal, closing(asking), _deferred_interrupt() as interrupted:
+class SharedFields(TypedDict):
+    matroid: str
+    algorithm: str
+    exact: bool
+    stopped: Stop | None
+    bill: Bill
 
-        def on_reply(bill: Bill) -> None:
-            if job.progress:
-                job.progress(Progress(bill, state.fraction, state.status))
 
-        def answer(batch: Batch) -> Answers:
-            answers, replies = [np.empty(0, np.bool_)], meter.replies(batch)
-            left = len(batch)
-            while left:
-                if interrupted.is_set():
-                    raise KeyboardInterrupt
-                answers.append(next(replies).independent)
-                left -= len(answers[-1])
-            return np.concatenate(answers)
+@dataclass(frozen=True)
+class Outcome:
+    """How a run ended. `bills` has one for each oracle."""
 
-        meter = Meter(oracle, budget=job.budget, journal=journal, on_reply=on_reply)
-        meter.algorithm = job.algorithm
-        ratio = 1 + Fraction(str(job.tolerance))
+    matroid: str
+    algorithm: str
+    stop: Stop | None
+    bills: tuple[Bill, ...]
+
+    def shared_fields(self, *, exact: bool) -> SharedFields:
+        """The fields that every result has."""
+        return SharedFields(
+            matroid=self.matroid,
+            algorithm=self.algorithm,
+            exact=exact,
+            stopped=None if exact else self.stop,
+            bill=sum(self.bills, Bill()),
+        )
+
+
+def drive(
+    asking: Asking[None],
+    state: State,
+    oracles: Sequence[Oracle],
+    job: Job,
+    report: Callable[[Outcome], R],
+) -> R:
+    """Answer an algorithm's queries until it ends or must stop, and return `report`'s result.
+
+    Ctrl-C raises `Interrupted`, and a failing oracle its own error. Either carries the result.
+    """
+    tolerance = Fraction(str(checked_tolerance(job.tolerance)))
+    account = Account(checked_budget(job.budget))
+    if progress := job.progress:
+        account.on_reply = lambda bill: progress(Progress(bill, state.fraction, state.status))
+    recording = (
+        nullcontext()
+        if job.resume is None
+        else open_journal(job.resume, oracles, job.problem, job.method)
+    )
+    with recording as journal:
+        run = _Run(state, oracles, job, account, journal)
         try:
-            groups = next(asking)
-            while not (job.tolerance and _within(state, ratio)):
-                groups = asking.send(answer(Batch.of(list(map(queries_in, groups)))))
-        except StopIteration:
-            return meter.bill, None
+            stop = run.until_it_stops(asking, tolerance)
+        except OracleError as error:
+            if account.bill.queries:
+                error.result = report(run.outcome("error"))
+            raise
+    result = report(run.outcome(stop))
+    if stop == "interrupt":
+        raise Interrupted(result)
+    return result
+
+
+class _Run:
+    def __init__(
+        self,
+        state: State,
+        oracles: Sequence[Oracle],
+        job: Job,
+        account: Account,
+        journal: Journal | None,
+    ) -> None:
+        self._state, self._job, self._account, self._journal = state, job, account, journal
+        self._meters = [
+            Meter(oracle, account, journal=journal, number=number)
+            for number, oracle in enumerate(oracles)
+        ]
+        for meter in self._meters:
+            meter.algorithm = job.billed_as or job.method.algorithm
+        if journal:
+            for number, bill in journal.inherited_bills.items():
+                self._meters[number].bill = bill
+                account.bill += bill
+            if journal.inherited_facts is not None:
+                state.restore(journal.inherited_facts)
+
+    def outcome(self, stop: Stop | None) -> Outcome:
+        bills = tuple(meter.bill for meter in self._meters)
+        return Outcome(self._meters[0].id, self._job.method.algorithm, stop, bills)
+
+    def until_it_stops(self, asking: Asking[None], tolerance: Fraction) -> Stop | None:
+        stop: Stop | None
+        try:
+            # Closing an algorithm lets it record what its unfinished searches have settled.
+            with closing(asking), deferred_interrupt() as raise_if_interrupted:
+                stop = self._steps(asking, tolerance, raise_if_interrupted)
         except BudgetExhausted:
-            return meter.bill, "budget"
+            stop = "budget"
         except KeyboardInterrupt:
-            return meter.bill, "interrupt"
-        return meter.bill, "tolerance"
+            stop = "interrupt"
+        except NotAMatroid:
+            raise  # Its answers prove nothing, so there are no facts to save.
+        except Exception:
+            with suppress(MatroidError):  # A full disk must not hide the first failure.
+                self._checkpoint(last=True)
+            raise
+        self._checkpoint(last=True)
+        return stop
 
+    def _steps(
+        self, asking: Asking[None], tolerance: Fraction, before_request: BeforeRequest
+    ) -> Stop | None:
+        questions = next(asking, None)
+        while questions is not None:
+            upper = self._state.upper_bound if tolerance else None
+            if upper is not None:
+                lower, upper = Fraction(self._state.lower_bound), Fraction(upper)
+                if upper - lower <= tolerance * min(abs(lower), abs(upper)):
+                    return "tolerance"
+            answers = self._answer(questions, before_request)
+            try:
+                questions = asking.send(answers)
+            except StopIteration:
+                break
+            self._checkpoint()
+        return None
 
-def _within(state: State, ratio: Fraction) -> bool:
-    return state.upper_bound is not None and state.upper_bound <= ratio * state.lower_bound
+    def _answer(self, questions: Questions, before_request: BeforeRequest) -> Answers:
+        """Put each question to its oracle, and return the answers in the order of the questions."""
+        queries = list(map(queries_in, questions))
+        if len(self._meters) == 1:
+            return self._meters[0].answer(Batch.of(queries), before_request=before_request)
+        numbers = [asked.oracle if isinstance(asked, Addressed) else 0 for asked in questions]
+        oracle_of_query = np.repeat(numbers, [len(group.lengths) for group in queries])
+        answers = np.empty(len(oracle_of_query), np.bool_)
+        for number, meter in enumerate(self._meters):
+            own = Batch.of(
+                [group for group, to in zip(queries, numbers, strict=True) if to == number]
+            )
+            answers[oracle_of_query == number] = meter.answer(own, before_request=before_request)
+        return answers
 
-
-@contextmanager
-def _deferred_interrupt() -> Iterator[threading.Event]:
-    """Hold back the first Ctrl-C, so that the request in flight is counted and recorded."""
-    interrupted = threading.Event()
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield interrupted
-        return
-
-    def defer(*_: object) -> None:
-        interrupted.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    signal.signal(signal.SIGINT, defer)
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+    def _checkpoint(self, *, last: bool = False) -> None:
+        if self._journal:
+            self._journal.checkpoint(self._account.bill, self._state.facts, last=last)

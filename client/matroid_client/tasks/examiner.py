@@ -1,14 +1,13 @@
 """The two questions that certificates come down to: is it independent, and is it spanned?"""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from matroid_client.oracle.batch import Batch, Group, Ints
-from matroid_client.oracle.protocol import Bill, Oracle
-from matroid_client.results import Progress
-from matroid_client.running.meter import Meter
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.meter import Account, Meter
 from matroid_client.text import printable
 
 # A batch ends once it holds this many elements, or its queries this many when written out in full.
@@ -32,13 +31,18 @@ class Examiner:
     NAME = "verify"
 
     def __init__(
-        self, oracle: Oracle, budget: int | None, progress: Callable[[Progress], None] | None
+        self,
+        oracle: Oracle,
+        account: Account,
+        *,
+        weights: Sequence[float] | None = None,
+        others: Sequence["Examiner"] = (),
     ) -> None:
-        def on_reply(bill: Bill) -> None:
-            if progress:
-                progress(Progress(bill, min(1, bill.queries / (oracle.size or 1)), "verifying"))
-
-        self.oracle = Meter(oracle, budget=budget, on_reply=on_reply)
+        self.weights = weights
+        """Those that the caller of `verify` gave."""
+        self.others = others
+        """For a result about several matroids, the examiners of the rest."""
+        self.oracle = Meter(oracle, account)
         self.oracle.algorithm = self.NAME
         # Fetched first, so that no failure can come between the paid answers and the verdict.
         self.labels = oracle.labels

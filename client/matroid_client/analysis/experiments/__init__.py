@@ -13,7 +13,7 @@ from matroid_client.errors import InvalidInput
 from matroid_client.formats.files import check_writable, make_folder, write_atomically
 from matroid_client.formats.result_csv import rows_to_csv
 from matroid_client.http.private import private_server
-from matroid_client.results import Progress
+from matroid_client.running.results import Progress
 
 # Each is a module with `measure(lab)`, `findings(points)` and `draw(points, path)`.
 NAMES = ("scaling", "lower-bound", "cost-functions")
@@ -43,7 +43,20 @@ def experiment(
 ) -> Experiment:
     """Run one experiment, and write NAME.csv and NAME.png in `out`.
 
-    `basis`, `rank` and `partition` add the caller's own algorithms wherever ours run on that task.
+    Args:
+        name: Which to run, such as "scaling". `matroid experiment --help` lists them.
+        out: The folder for its two files.
+        large: Use larger sizes, and take far longer.
+        seed: Fixes the inputs and the algorithms' random choices.
+        basis: Algorithms of your own, as for `compare`, to run wherever ours find a best basis.
+        rank: The same, wherever ours find a rank.
+        partition: The same, wherever ours find a partition.
+        progress: Is called with a `Progress` after each request.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> mc.experiment("scaling", "results").plot.name  # doctest: +SKIP
+        'scaling.png'
     """
     if name not in NAMES:
         raise InvalidInput(f"unknown experiment {name!r}; choose from {', '.join(NAMES)}")

@@ -10,8 +10,8 @@ from matroid_client.analysis.experiments import instances
 from matroid_client.analysis.experiments.floors import Floor, partition_floor, rank_floor
 from matroid_client.analysis.experiments.instances import ALPHA, EPSILON, Definition
 from matroid_client.oracle.batch import Batch
-from matroid_client.oracle.protocol import Oracle, Reply
-from matroid_client.running.meter import Meter
+from matroid_client.oracle.bill import Reply
+from matroid_client.oracle.protocol import Oracle
 
 
 @dataclass(frozen=True)
@@ -47,17 +47,18 @@ class Game:
         return [change is None or index < change for index in range(len(budgets))]
 
 
-class _Remembering(Meter):
+class _Remembering(Oracle):
     """A run on another budget begins as the last did. It is billed again, but need not wait."""
 
     def __init__(self, oracle: Oracle) -> None:
-        super().__init__(oracle)
+        super().__init__(oracle.size, id=oracle.id, cost_function=oracle.cost_function)
+        self._oracle = oracle
         self._replies: dict[bytes, Reply] = {}
 
     def send(self, batch: Batch) -> Reply:
         key = hashlib.sha256(b"\xff".join(part.tobytes() for part in batch.sections)).digest()
         if key not in self._replies:
-            self._replies[key] = super().send(batch)
+            self._replies[key] = next(self._oracle.replies(batch))
         return self._replies[key]
 
 

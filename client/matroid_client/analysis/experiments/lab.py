@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from matroid_client import solve
 from matroid_client.analysis.candidates import Algorithms, Function, candidates
 from matroid_client.errors import InvalidInput
 from matroid_client.http.server import Server
-from matroid_client.oracle.protocol import Bill, Oracle
-from matroid_client.results import Progress
-from matroid_client.running.meter import Meter
+from matroid_client.oracle.bill import Bill
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.meter import Account, Meter
+from matroid_client.running.results import Progress
+from matroid_client.tasks.partition.solve import partition
 
 T = TypeVar("T")
 
@@ -38,9 +39,7 @@ class Lab:
         plain = [name for name in ours if name != UNTRUNCATED]
         functions = candidates(task, plain, seed=self.seed, circumference=circumference)
         if UNTRUNCATED in ours:
-            functions[UNTRUNCATED] = partial(
-                solve.partition, algorithm="push-relabel", truncate=False
-            )
+            functions[UNTRUNCATED] = partial(partition, algorithm="push-relabel", truncate=False)
         guests = candidates(task, self.guests[task], seed=self.seed, circumference=circumference)
         if taken := set(guests) & set(functions):
             raise InvalidInput(f"the name {min(taken)!r} is one of our algorithms'")
@@ -66,4 +65,4 @@ class Lab:
             if self.progress:
                 self.progress(Progress(self._spent, self._fraction, self._status))
 
-        return Meter(hosted, on_reply=on_reply)
+        return Meter(hosted, Account(on_reply=on_reply))

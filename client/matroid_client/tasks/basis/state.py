@@ -5,6 +5,7 @@ import numpy as np
 from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import Ints
 from matroid_client.queries.odds import NearbyRejections
+from matroid_client.running.resume.facts import Facts
 
 
 class BasisState:
@@ -15,9 +16,7 @@ class BasisState:
     """
 
     def __init__(self, order: Ints) -> None:
-        self.order = order
-        self.place = np.argsort(order).astype(np.int32)
-        """Where each element stands in `order`."""
+        self._set_order(order)
         self.rank = 0
         self.rejections = 0
         self.alive = np.ones(len(order), np.bool_)
@@ -61,6 +60,29 @@ class BasisState:
     def status(self) -> str:
         return f"rank {self.lower_bound:,} to {self.upper_bound:,}"
 
+    def facts(self) -> Facts:
+        """Some best basis holds every accepted element and no rejected one."""
+        accepted = np.zeros(len(self.order), np.bool_)
+        accepted[self.basis] = True
+        return {"accepted": np.packbits(accepted), "rejected": np.packbits(~self.alive)}
+
+    def restore(self, facts: Facts) -> None:
+        """The facts may come from a run that broke ties otherwise, so their elements go first."""
+        accepted, rejected = (
+            np.unpackbits(facts[name], count=len(self.order)).view(np.bool_)[self.order]
+            for name in ("accepted", "rejected")
+        )
+        members, outside = self.order[accepted], self.order[rejected]
+        self._set_order(np.concatenate((outside, members, self.order[~(accepted | rejected)])))
+        self.reject(outside)
+        self.accept(members)
+
+    def reorder(self, undecided: Ints) -> None:
+        """Take the undecided elements in this order, which may differ from the old one in ties."""
+        order = self.order.copy()
+        order[self._open] = undecided
+        self._set_order(order)
+
     def accept(self, elements: Ints) -> None:
         """Add the best undecided elements to the basis, in their order."""
         _check_consistent(elements[~self.alive[elements]])
@@ -79,6 +101,12 @@ class BasisState:
         self.rejections += len(news)
         self.heat.add(news)
         return len(news)
+
+    def _set_order(self, order: Ints) -> None:
+        self.order = order
+        self.place = np.empty(len(order), np.int32)
+        """Where each element stands in `order`."""
+        self.place[order] = np.arange(len(order))
 
 
 def _check_consistent(both: Ints) -> None:

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from matroid_client.errors import LoopError, NotAMatroid
 from matroid_client.oracle.batch import Ints
 from matroid_client.queries.asking import Asking, separately
+from matroid_client.running.resume.facts import Facts
 
 
 class PartitionState:
@@ -33,6 +36,25 @@ class PartitionState:
         if self.parts is None:
             return f"{self.lower_bound:,} or more parts"
         return f"{self.lower_bound:,} to {len(self.parts):,} parts"
+
+    def facts(self) -> Facts:
+        facts: dict[str, object] = {}
+        if self.parts is not None:
+            part_of = np.zeros(self.size, np.min_scalar_type(len(self.parts)))
+            for number, part in enumerate(self.parts):
+                part_of[part] = number
+            facts["part of"] = part_of
+        if self.witness is not None:
+            facts["witness"], facts["spanned by"] = self.witness
+        return facts
+
+    def restore(self, facts: Facts) -> None:
+        if "witness" in facts:
+            self.witness = facts["witness"], facts["spanned by"]
+            self.found_witness(*self.witness)
+        if "part of" in facts:
+            by_part = np.argsort(facts["part of"], kind="stable").astype(np.int32)
+            self.found_parts(np.split(by_part, np.bincount(facts["part of"]).cumsum()))
 
     def found_parts(self, parts: Sequence[Ints]) -> None:
         """Record independent sets that hold every element once, and are fewer than before."""

@@ -5,7 +5,7 @@ from contextlib import closing
 from matroid_client.oracle.batch import Ints
 from matroid_client.oracle.costs import CostFunction
 from matroid_client.queries.asking import Asking, cost_of
-from matroid_client.tasks.basis.algorithms.greedy import greedy
+from matroid_client.tasks.basis.algorithms.greedy import offer_in_turn
 from matroid_client.tasks.basis.state import BasisState
 
 # The bill may pass greedy's by one part in this many.
@@ -43,7 +43,7 @@ class Allowance:
         for element in elements.reshape(-1, 1):
             self._catch_up()
             self._spent += self._step
-            yield from greedy(self._state, element)
+            yield from offer_in_turn(self._state, element)
 
     def slack(self) -> int:
         self._catch_up()

@@ -8,11 +8,11 @@ holds the bill within 1.1 times greedy's, however wrong the guesses are.
 
 from contextlib import closing
 
-from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking, Random
+from matroid_client.queries.asking import Asking
 from matroid_client.queries.interleaving import Interleaver
 from matroid_client.tasks.basis.algorithms.allowance import Allowance
 from matroid_client.tasks.basis.algorithms.block_filter import BlockFilter
+from matroid_client.tasks.basis.algorithms.setting import Setting
 from matroid_client.tasks.basis.algorithms.windows import Windows
 from matroid_client.tasks.basis.state import BasisState
 
@@ -20,7 +20,8 @@ from matroid_client.tasks.basis.state import BasisState
 PLAIN_STEPS = 16
 
 
-def auto_basis(state: BasisState, price: CostFunction, random: Random) -> Asking[None]:
+def auto_basis(state: BasisState, setting: Setting) -> Asking[None]:
+    price, random = setting.price, setting.random
     allowance = Allowance(state, price)
     windows, sieve = Windows(state, price), BlockFilter(state, price, random)
     while state.remaining:

@@ -7,6 +7,7 @@ import numpy as np
 from matroid_client.oracle.batch import Ints
 from matroid_client.queries.asking import Asking, Random, ask, first_dependent
 from matroid_client.queries.interleaving import together
+from matroid_client.tasks.basis.algorithms.setting import Setting
 from matroid_client.tasks.basis.state import BasisState
 
 # Caps on the samples that run side by side, which keep a request within a few megabytes.
@@ -14,14 +15,15 @@ MOST_SAMPLES = 4096
 MOST_SAMPLED_ELEMENTS = 1 << 20
 
 
-def bounded_circumference(state: BasisState, circumference: int, random: Random) -> Asking[None]:
+def bounded_circumference(state: BasisState, setting: Setting) -> Asking[None]:
     """Prune n ln n random samples, each holding an element with probability n^(-1/c), then all.
 
     Only the last element of a circuit is ever dropped, so the answer is right for any c. If no
     circuit has more than c elements, the expected bill is O(n^(2 - 1/c) log n).
     """
-    size = len(state.order)
-    if not size:
+    size, circumference, random = len(state.order), setting.circumference, setting.random
+    assert circumference
+    if not state.remaining:
         return
     rate = size ** (-1 / circumference)
     samples = math.ceil(size * math.log(size))
@@ -35,7 +37,7 @@ def bounded_circumference(state: BasisState, circumference: int, random: Random)
         samples -= width
         if state.rejections == before:
             width *= 2
-    yield from _prune(state, state.undecided)
+    yield from _prune(state, np.concatenate((state.basis, state.undecided)), known=state.rank)
     state.accept(state.undecided)
 
 
@@ -49,13 +51,15 @@ def _sample(elements: Ints, rate: float, random: Random) -> Ints:
     return sample
 
 
-def _prune(state: BasisState, sample: Ints) -> Asking[None]:
-    """Drop the last element of the shortest dependent prefix until `sample` is independent."""
+def _prune(state: BasisState, sample: Ints, known: int = 0) -> Asking[None]:
+    """Drop the last element of the shortest dependent prefix until `sample` is independent.
+
+    Its first `known` elements are known to be independent.
+    """
 
     def prefix_is_independent(length: int) -> Asking[bool]:
         return ask(sample[:length])
 
-    known = 0
     while known < len(sample) and not (yield from ask(sample)):
         known = (yield from first_dependent(prefix_is_independent, known, len(sample))) - 1
         state.reject(sample[known : known + 1])

@@ -2,14 +2,17 @@
 
 from matroid_client.oracle.batch import Ints
 from matroid_client.queries.asking import Asking, ask
+from matroid_client.tasks.basis.algorithms.setting import Setting
 from matroid_client.tasks.basis.state import BasisState
 
 
-def greedy(state: BasisState, elements: Ints) -> Asking[None]:
-    """Offer `elements`, the best undecided ones, to the basis one at a time.
+def greedy(state: BasisState, setting: Setting) -> Asking[None]:
+    """The bill is exactly the sum over elements of f(1 + the size of the basis at that moment)."""
+    yield from offer_in_turn(state, state.undecided)
 
-    The bill is exactly the sum over elements of f(1 + the size of the basis at that moment).
-    """
+
+def offer_in_turn(state: BasisState, elements: Ints) -> Asking[None]:
+    """Offer `elements`, the best undecided ones, to the basis one at a time."""
     for element in elements.reshape(-1, 1):
         if (yield from ask(state.basis, element)):
             state.accept(element)

@@ -1,1 +1,14 @@
 """The algorithms that find a smallest partition."""
+
+from matroid_client.tasks.partition.algorithms.auto import auto_partition
+from matroid_client.tasks.partition.algorithms.push_relabel import push_relabel
+from matroid_client.tasks.partition.algorithms.setting import Algorithm
+
+# Resume files of version 1 hold no facts, so these two must keep their queries.
+ALGORITHMS = {
+    "auto": Algorithm(auto_partition, revision=1),
+    "push-relabel": Algorithm(push_relabel, revision=1),
+}
+
+ADVICE = "auto is made for a low bill. push-relabel is the paper's."
+"""For the help of --algorithm."""

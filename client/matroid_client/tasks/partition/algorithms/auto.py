@@ -8,11 +8,11 @@ import numpy as np
 
 from matroid_client.errors import LoopError
 from matroid_client.oracle.batch import Ints
-from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking, Random, ask, first_dependent, separately
+from matroid_client.queries.asking import Asking, ask, first_dependent, separately
 from matroid_client.tasks.partition.algorithms.level_bases import LevelBases
 from matroid_client.tasks.partition.algorithms.partial_partition import PartialPartition
 from matroid_client.tasks.partition.algorithms.placing import Placer
+from matroid_client.tasks.partition.algorithms.setting import Setting
 from matroid_client.tasks.partition.state import PartitionState, confirm
 
 # The share of the sets that one attempt dissolves. More risks a failure far below the optimum,
@@ -20,10 +20,12 @@ from matroid_client.tasks.partition.state import PartitionState, confirm
 BOLDEST, TIMIDEST = 0.3, 0.01
 
 
-def auto_partition(state: PartitionState, price: CostFunction, random: Random) -> Asking[None]:
-    if not state.size:
+def auto_partition(state: PartitionState, setting: Setting) -> Asking[None]:
+    price, random = setting.price, setting.random
+    if state.lower_bound == state.upper_bound:
         return
-    sets = yield from _halve(state, random.permutation(state.size).astype(np.int32))
+    inherited = state.parts
+    sets = inherited or (yield from _halve(state, random.permutation(state.size).astype(np.int32)))
     packing, placer, flats = (
         PartialPartition(sets, state.size),
         Placer(state.size, random),
@@ -40,7 +42,7 @@ def auto_partition(state: PartitionState, price: CostFunction, random: Random) -
             share = min(BOLDEST, max(TIMIDEST, 1 / (1 + placer.most_tries)))
         else:
             share /= 2
-    if placer.evictor.exchanged:
+    if inherited or placer.evictor.exchanged:
         yield from confirm(packing.sets)
 
 

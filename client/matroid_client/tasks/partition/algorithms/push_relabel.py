@@ -8,10 +8,11 @@ import numpy as np
 from matroid_client.errors import LoopError, NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Ints
 from matroid_client.queries.asking import Asking, ask, each_with, first_dependent
+from matroid_client.tasks.partition.algorithms.setting import Setting
 from matroid_client.tasks.partition.state import PartitionState, confirm
 
 
-def push_relabel(state: PartitionState, *, truncate: bool = True) -> Asking[None]:
+def push_relabel(state: PartitionState, setting: Setting) -> Asking[None]:
     """Bisect on k, on a logarithmic scale. Each test ends in k parts or a witness against k.
 
     With the truncation no query has more than ceil(n/k) elements, which pays for the k bases: the
@@ -20,15 +21,16 @@ def push_relabel(state: PartitionState, *, truncate: bool = True) -> Asking[None
     if not state.size:
         return
     elements = np.arange(state.size, dtype=np.int32)
-    alone = yield [each_with(EMPTY, elements)]
-    if not alone.all():
-        raise LoopError(int(alone.argmin()))
-    state.found_parts(list(elements.reshape(-1, 1)))
+    if state.parts is None:
+        alone = yield [each_with(EMPTY, elements)]
+        if not alone.all():
+            raise LoopError(int(alone.argmin()))
+        state.found_parts(list(elements.reshape(-1, 1)))
 
     basis, offered = elements[:1], 1
     while state.parts and state.lower_bound < len(state.parts):
         k = math.isqrt(state.lower_bound * (len(state.parts) - 1))
-        rank = -(-state.size // k) if truncate else state.size
+        rank = -(-state.size // k) if setting.truncate else state.size
         # One greedy run serves every test, since its prefixes are bases of the truncations.
         while len(basis) < rank and offered < state.size:
             if (yield from ask(basis, elements[offered : offered + 1])):

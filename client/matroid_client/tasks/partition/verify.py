@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from matroid_client.results import PartitionResult, Witness
 from matroid_client.tasks.examiner import Examiner, Refuted, require
+from matroid_client.tasks.partition.result import PartitionResult, Witness
 from matroid_client.text import counted
 
 

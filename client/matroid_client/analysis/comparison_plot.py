@@ -7,7 +7,17 @@ from matroid_client.analysis.comparison import Comparison
 
 
 def plot_comparison(comparison: Comparison, path: str | os.PathLike[str]) -> None:
-    """Draw each algorithm's bill, queries, requests and time, as PNG, SVG or PDF."""
+    """Draw each algorithm's bill, queries, requests and time.
+
+    Args:
+        comparison: What `compare` returned.
+        path: Where the picture goes. Its name ends in `.png`, `.svg` or `.pdf`.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> oracle = mc.FunctionOracle(10, lambda chosen: len(chosen) <= 3)
+        >>> mc.plot_comparison(mc.compare(oracle), "comparison.png")
+    """
     from matroid_client.analysis.plotting import (  # matplotlib is slow to import
         colour,
         drawing,
@@ -21,7 +31,7 @@ def plot_comparison(comparison: Comparison, path: str | os.PathLike[str]) -> Non
         "Requests": [run.bill.requests for run in runs],
         "Seconds": [run.seconds for run in runs],
     }
-    names = [literal(run.algorithm) + ("" if run.exact else " (stopped)") for run in runs]
+    names = [literal(run.title) for run in runs]
     size = (10, 2 + 0.7 * len(runs))
     with drawing(Path(path), rows=2, columns=2, size=size) as (figure, panels):
         figure.suptitle(f"What each algorithm spent on the {comparison.compared}")

@@ -1,0 +1,96 @@
+"""The `matroid` command. Results go to standard output, and all else to standard error."""
+
+import io
+import logging
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from matroid_client.cli import catalog, compare, experiment, query, verify
+from matroid_client.cli.groups import flattened
+from matroid_client.cli.output import ExitCode, say
+from matroid_client.errors import BudgetExhausted, InvalidInput, MatroidError
+from matroid_client.tasks.registry import commands
+
+app = typer.Typer(
+    help="Solve matroid problems through an oracle that bills each query by its size.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+for _name, _command in {
+    **commands(),
+    "query": query.query,
+    "verify": verify.verify,
+    "compare": compare.compare,
+    "push": catalog.push,
+    "list": catalog.list_matroids,
+    "show": catalog.show,
+    "delete": catalog.delete,
+    "usage": catalog.usage,
+    "experiment": experiment.experiment,
+}.items():
+    # `query` takes -1 as an element, so that the error is about elements.
+    app.command(_name, context_settings={"ignore_unknown_options": _name == "query"})(
+        flattened(_command)
+    )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"matroid-oracle {version('matroid-oracle')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(f"Warning: {record.getMessage()}")
+
+
+def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    logging.getLogger("matroid_client").addHandler(_Warnings())
+    try:
+        code = app(prog_name="matroid", standalone_mode=False)
+        sys.stdout.flush()
+    except MatroidError as error:
+        say(f"Error: {error}")
+        code = _exit_code(error)
+    except typer.Abort:
+        code = ExitCode.INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = ExitCode.FAILED
+    except Exception as error:
+        # Typer gives its usage errors no public base class.
+        if not hasattr(error, "format_message"):
+            raise
+        if sys.argv[1:]:
+            say(f"Error: {error.format_message()} (see --help)")
+        else:
+            print(error.format_message(), file=sys.stderr)
+        code = ExitCode.BAD_INPUT
+    sys.exit(code)
+
+
+def _exit_code(error: MatroidError) -> ExitCode:
+    if isinstance(error, BudgetExhausted):
+        return ExitCode.BUDGET
+    mistaken = getattr(error, "status", None) in (404, 413, 422)
+    return ExitCode.BAD_INPUT if isinstance(error, InvalidInput) or mistaken else ExitCode.FAILED

@@ -1,0 +1,72 @@
+"""`matroid compare`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from matroid_client.analysis import comparison
+from matroid_client.analysis.candidates import contests
+from matroid_client.analysis.comparison_plot import plot_comparison
+from matroid_client.cli.options import (
+    Budget,
+    Circumference,
+    Connection,
+    Minimize,
+    Seed,
+    Source,
+)
+from matroid_client.cli.output import ExitCode, Output, finish
+from matroid_client.cli.reading import Reading, Weights
+from matroid_client.cli.solving import choice
+from matroid_client.cli.sources import open_source
+
+if TYPE_CHECKING:
+    TaskName = str
+else:
+    TaskName = choice(contests(), "What to find.")
+
+
+def compare(
+    matroid: Source,
+    *,
+    task: TaskName = "basis",
+    circumference: Circumference = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw it: .png, .svg, .pdf.")] = None,
+    minimize: Minimize = False,
+    weights: Weights,
+    seed: Seed = 0,
+    budget: Budget = None,
+    output: Output,
+    reading: Reading,
+    connection: Connection,
+) -> None:
+    """Run every algorithm, and show what each spent."""
+    output.check(matroid, weights.weights_file)
+    if plot is not None:
+        from matroid_client.analysis.plotting import check_plot_path  # matplotlib is slow to import
+
+        check_plot_path(plot)
+    needs_weights = "weights" in contests()[task].options
+    with open_source(matroid, reading, connection, needs_weights=needs_weights) as oracle:
+        given = weights.read(oracle)
+        result = output.deliver(
+            oracle,
+            lambda report: comparison.compare(
+                oracle,
+                task=task,
+                circumference=circumference,
+                weights=given,
+                minimize=minimize,
+                seed=seed,
+                budget=budget,
+                progress=report,
+            ),
+        )
+    assert isinstance(result, comparison.Comparison)
+    if plot is not None:
+        plot_comparison(result, plot)
+    finish(result, "It covers all the algorithms together, so give a larger one.")
+    if not result.agree:
+        raise typer.Exit(ExitCode.FAILED)

@@ -1,0 +1,79 @@
+"""A basis is best just when every other element is spanned by members that are no worse than it."""
+
+from bisect import bisect_left, bisect_right
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from matroid_client.tasks.basis.result import BasisResult
+from matroid_client.tasks.examiner import Examiner, require
+from matroid_client.tasks.rank.result import RankResult
+from matroid_client.text import counted
+
+Selection = BasisResult | RankResult
+
+
+def check_sets(examiner: Examiner, result: Selection) -> None:
+    examiner.require_set(result.elements + result.undecided, "the result")
+    listed = counted(len(result.elements), "element")
+    require(result.rank == len(result.elements), f"it claims rank {result.rank:,} for {listed}")
+    require(not (result.exact and result.undecided), "it claims to be exact with some undecided")
+
+
+def wrongly_left_out(examiner: Examiner, result: Selection, badness: Sequence[float]) -> int | None:
+    """An element that shows that no best basis lies between `elements` and those plus `undecided`.
+
+    The test is whether the greedy completion of `elements` from `undecided` is a best basis, and
+    the completion goes only as far as the test needs. An exact result needs none.
+    """
+    examiner.require_independent({"its set of elements": result.elements})
+    completion = _Completion(examiner, result, badness)
+    worst = max((badness[element] for element in result.elements), default=None)
+    # These might deserve the place of a worse element that the result has already taken.
+    passed_over = (
+        [] if worst is None else completion.complete(bisect_left(completion.badness, worst))
+    )
+    outside = set(range(len(badness))).difference(result.elements, result.undecided)
+    doubtful = sorted(outside.union(passed_over), key=completion.place.__getitem__)
+    # If ties went to the lower number, the members before an element span it, and that is the
+    # smaller query. Only when they do not are the members that tie with it asked about as well.
+    doubtful = completion.from_first_unspanned(
+        doubtful, [completion.place[element] for element in doubtful]
+    )
+    with_ties = [bisect_right(completion.badness, badness[element]) for element in doubtful]
+    return next(iter(completion.from_first_unspanned(doubtful, with_ties)), None)
+
+
+class _Completion:
+    """The ground set from best to worst, and an independent set that grows along it."""
+
+    def __init__(self, examiner: Examiner, result: Selection, badness: Sequence[float]) -> None:
+        self._examiner = examiner
+        order = sorted(range(len(badness)), key=badness.__getitem__)
+        self.badness = [badness[element] for element in order]
+        self.place = {element: place for place, element in enumerate(order)}
+        self._members = np.array(result.elements, np.int32)
+        self._waiting = deque(sorted(result.undecided, key=self.place.__getitem__))
+
+    def complete(self, end: int) -> list[int]:
+        """Offer the undecided elements before place `end`. Returns those that did not fit."""
+        refused = []
+        while self._waiting and self.place[self._waiting[0]] < end:
+            element = self._waiting.popleft()
+            if self._examiner.extends(self._members, element):
+                self._members = np.append(self._members, np.int32(element))
+            else:
+                refused.append(element)
+        return refused
+
+    def from_first_unspanned(self, elements: list[int], ends: list[int]) -> list[int]:
+        """The rest of `elements`, from the first that the members before its end do not span."""
+        self.complete(max(ends, default=0))
+        chain = sorted(self._members.tolist(), key=self.place.__getitem__)
+        depths = np.searchsorted([self.place[member] for member in chain], ends).tolist()
+        answers = self._examiner.spans(np.array(chain, np.int32), depths, elements)
+        for index, (_, spanned) in enumerate(answers):
+            if not spanned:
+                return elements[index:]
+        return []

@@ -1,0 +1,52 @@
+"""A best basis, or as much of one as a run has proven."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import ClassVar
+
+from matroid_client.formats.documents import Count, Flag, Number
+from matroid_client.formats.text_table import SHOWN_ROWS, screenful
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.results import Result
+from matroid_client.text import counted
+
+
+@dataclass(frozen=True, kw_only=True)
+class BasisResult(Result):
+    """A best basis, or after a stop an independent set that is part of one.
+
+    Some best basis holds all of `elements` and takes the rest from `undecided`. `weights` has one
+    weight for each element of the ground set if the caller gave them, and is None if they were
+    the matroid's own.
+    """
+
+    task: ClassVar[str] = "basis"
+
+    rank: Count
+    weight: Number
+    elements: tuple[Count, ...]
+    labels: tuple[str, ...]
+    minimize: Flag
+    undecided: tuple[Count, ...]
+    weights: tuple[Number, ...] | None = None
+
+    def text_lines(self, oracle: Oracle) -> Iterator[str]:
+        shown = islice(self._members(oracle), SHOWN_ROWS)
+        rows = [(str(element), label, weight) for element, label, weight in shown]
+        yield from screenful(("Element", "Label", "Weight"), rows, self.rank)
+        best = f"{'minimum' if self.minimize else 'maximum'}-weight basis"
+        found = f"{counted(self.rank, 'element')}, weight {self.weight:,}"
+        if self.exact:
+            yield f"{best.capitalize()}: {found}"
+        else:
+            yield f"Part of a {best} (not exact): {found}; {len(self.undecided):,} undecided"
+
+    def csv_rows(self, oracle: Oracle) -> Iterator[Sequence[object]]:
+        yield "element", "label", "weight"
+        yield from self._members(oracle)
+
+    def _members(self, oracle: Oracle) -> Iterator[tuple[int, str, float]]:
+        weights = self.weights or oracle.weights
+        for element, label in zip(self.elements, self.labels, strict=True):
+            yield element, label, weights[element] if weights else 1

@@ -1,0 +1,76 @@
+"""Find a best basis: check the arguments, drive an algorithm and report what it proved."""
+
+import os
+from collections.abc import Callable, Iterable
+
+from matroid_client.arguments import checked_weights
+from matroid_client.oracle.batch import ascending
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.driver import Job, Outcome, drive
+from matroid_client.running.results import Progress
+from matroid_client.tasks.basis.choosing import start
+from matroid_client.tasks.basis.result import BasisResult
+from matroid_client.tasks.basis.state import BasisState
+from matroid_client.tasks.weights import digest, preference, total
+
+
+def max_weight_basis(
+    oracle: Oracle,
+    weights: Iterable[float] | None = None,
+    *,
+    algorithm: str = "auto",
+    circumference: int | None = None,
+    minimize: bool = False,
+    seed: int = 0,
+    budget: int | None = None,
+    resume: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> BasisResult:
+    """The basis of greatest weight, or of least.
+
+    Args:
+        oracle: The matroid.
+        weights: One number for each element. The default is the matroid's own, or else all 1.
+        algorithm: "auto" for a low bill, "parallel" for few requests, the textbook's "greedy", or
+            the paper's "bounded-circumference". Ties go to lower numbers, except with "parallel".
+        circumference: The size of the largest circuit, which "bounded-circumference" needs.
+        minimize: Find the basis of least weight.
+        seed: Fixes the random choices, and so the queries and the bill.
+        budget: The most to spend, resumed parts included. A run that it stops has `exact=False`.
+        resume: A file that records answers as they arrive. A later run goes on from them.
+        progress: Is called with a `Progress` after each request.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> oracle = mc.FunctionOracle(4, lambda chosen: len(chosen) <= 2)
+        >>> best = mc.max_weight_basis(oracle, [5, 1, 7, 3])
+        >>> best.elements, best.weight
+        ((0, 2), 12)
+    """
+    given = None if weights is None else checked_weights(weights, oracle.size)
+    used = given or oracle.weights or [1] * oracle.size
+    # Fetched first, so that no failure can come between the paid answers and the result.
+    labels = oracle.labels
+    state = BasisState(preference(used, minimize=minimize))
+    asking, method = start(
+        algorithm, state, oracle.cost_function, weights=used, circumference=circumference, seed=seed
+    )
+    # Only a resume file needs the digest, which takes a second for a million weights.
+    weights_digest = None if resume is None else digest(used)
+    problem = {"task": "basis", "minimize": bool(minimize), "weights": weights_digest}
+
+    def report(outcome: Outcome) -> BasisResult:
+        elements = ascending(state.basis)
+        return BasisResult(
+            **outcome.shared_fields(exact=not state.remaining),
+            rank=len(elements),
+            weight=total([used[element] for element in elements]),
+            elements=elements,
+            labels=tuple(labels[element] for element in elements),
+            minimize=bool(minimize),
+            undecided=ascending(state.undecided),
+            weights=given,
+        )
+
+    job = Job(problem=problem, method=method, budget=budget, resume=resume, progress=progress)
+    return drive(asking, state, [oracle], job, report)

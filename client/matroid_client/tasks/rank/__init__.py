@@ -1,0 +1,1 @@
+"""The size of a basis. It shares the algorithms of the best basis."""
