@@ -45,6 +45,7 @@ class HttpOracle(Oracle):
         self._owned = ExitStack()
         self._closed = False
         self._wire = best_wire(self.features)
+        self.takes_prefixes = "prefixes" in self.features and self._wire is not SINGLE
         self._most_bytes = description.batch_bytes or sys.maxsize
         # No query takes less than two bytes in any form.
         self._most_queries = max(1, min(description.batch_queries or 2**31, self._most_bytes // 2))

@@ -69,10 +69,13 @@ def _decode_single(response: Response) -> Decoded:
 
 def _encode_groups(matroid: str, batch: Batch) -> bytes:
     groups = []
-    for base, extras, lengths in batch.groups():
+    for base, extras, lengths, prefixes in batch.prefix_groups():
         own, ends = extras.tolist(), accumulate(lengths.tolist(), initial=0)
         if queries := [own[start:stop] for start, stop in pairwise(ends)]:
-            groups.append({"base": base.tolist(), "queries": queries})
+            group = {"base": base.tolist(), "queries": queries}
+            if prefixes[0] < len(base):
+                group["prefixes"] = prefixes.tolist()
+            groups.append(group)
     return _json({"matroid": matroid, "groups": groups})
 
 
@@ -83,8 +86,12 @@ def _decode_groups(response: Response) -> Decoded:
 
 def _encode_binary(matroid: str, batch: Batch) -> bytes:
     name = matroid.encode()
-    head = struct.pack("<4s3I", b"MOB1", len(name), len(batch.counts), len(batch))
-    sections = [np.ascontiguousarray(section, "<i4").data for section in batch.sections]
+    magic, arrays = b"MOB1", batch.sections
+    if batch.prefixes is not None:
+        *sizes, bases, extras = arrays
+        magic, arrays = b"MOB2", (*sizes, batch.prefixes, bases, extras)
+    head = struct.pack("<4s3I", magic, len(name), len(batch.counts), len(batch))
+    sections = [np.ascontiguousarray(array, "<i4").data for array in arrays]
     return b"".join([head, name, bytes(-len(name) % 4), *sections])
 
 
