@@ -72,6 +72,51 @@ def _transversal(neighbours):
     return len(neighbours), test
 
 
+def disjoint_paths(arcs, sinks, sources):
+    """The most paths that share no vertex, as a flow through vertices of capacity 1."""
+    graph = nx.DiGraph([((str(u), "out"), (str(v), "in")) for u, v in arcs])
+    graph.add_nodes_from(["source", "sink"])
+    graph.add_edges_from(("source", (str(v), "in")) for v in sources)
+    graph.add_edges_from(((str(v), "out"), "sink") for v in sinks)
+    for vertex in {str(v) for names in (*arcs, sinks, sources) for v in names}:
+        graph.add_edge((vertex, "in"), (vertex, "out"), capacity=1)
+    return nx.maximum_flow_value(graph, "source", "sink")
+
+
+def _gammoid(arcs, sinks, vertices):
+    def routes(vertex, used):
+        """The vertices in use once a path has led from `vertex` to a sink, for every such path."""
+        if vertex in used:
+            return
+        if vertex in map(str, sinks):
+            yield used | {vertex}
+        for tail, head in arcs:
+            if str(tail) == vertex:
+                yield from routes(str(head), used | {vertex})
+
+    def test(subset):
+        ways = {frozenset()}
+        for element in subset:
+            ways = {way for used in ways for way in routes(str(vertices[element]), used)}
+        return bool(ways)
+
+    return len(vertices), test
+
+
+_SEVEN_POINTS = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 0, 1], [1, 1, 0], [1, 1, 1]]
+_NAMED = {
+    "u24": {"family": "uniform", "size": 4, "rank": 2},
+    "k4": {"family": "graphic", "edges": list(combinations(range(4), 2))},
+    "fano": {"family": "linear", "columns": _SEVEN_POINTS, "field": 2},
+    "non-fano": {"family": "linear", "columns": _SEVEN_POINTS},
+}
+
+
+def _named(name):
+    size, sets = independent_sets(_NAMED[name])
+    return size, sets.__contains__
+
+
 def _linear(columns, field="rational"):
     def is_zero(number):
         return number == 0 if field == "rational" else number.numerator % field == 0
@@ -174,14 +219,16 @@ _FAMILIES = {
     "direct-sum": _direct_sum,
     "dual": _dual,
     "minor": _minor,
+    "gammoid": _gammoid,
+    "named": _named,
     "hard-rank": _hard_rank,
     "hard-partition": _hard_partition,
 }
 
 
 def random_definition(random, size, family=None, depth=2):
-    """A definition of `size` elements, except that hard instances have sizes of their own."""
-    names = [name for name in _FAMILIES if not name.startswith("hard-")]
+    """A definition of `size` elements, except that named and hard ones have their own sizes."""
+    names = [name for name in _FAMILIES if not name.startswith(("hard-", "named"))]
     family = family or random.choice(names if depth else names[: names.index("truncation")])
 
     def pick(high, low=0):
@@ -209,6 +256,15 @@ def random_definition(random, size, family=None, depth=2):
             fields = {"intervals": [[start, start + pick(2)] for start in starts]}
         case "transversal":
             fields = {"neighbours": each(lambda: random.sample("abcde", pick(3)))}
+        case "gammoid":
+            vertices = [*range(7), "3", "x"]
+            fields = {
+                "arcs": [random.choices(vertices, k=2) for _ in range(pick(16))],
+                "sinks": random.choices(vertices, k=pick(5)),
+                "vertices": random.choices(vertices, k=size),
+            }
+        case "named":
+            fields = {"name": random.choice(list(_NAMED))}
         case "laminar":
             fields = {"size": size, "sets": _nested(random, random.sample(range(size), size))}
         case "linear":

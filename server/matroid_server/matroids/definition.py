@@ -61,7 +61,9 @@ class Definition:
 
 
 def _to_json(value: Family | Fraction) -> Any:
-    return str(value) if isinstance(value, Fraction) else {"family": value.name, **vars(value)}
+    if isinstance(value, Fraction):
+        return str(value)
+    return {"family": value.name, **value.stored_fields()}
 
 
 def parse_definition(raw: object) -> Definition:

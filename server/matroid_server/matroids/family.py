@@ -43,6 +43,14 @@ class Family(ABC):
     def labels(self) -> list[str]:
         return list(map(str, range(self.count())))
 
+    @classmethod
+    def field_names(cls) -> tuple[str, ...]:
+        """The JSON fields that it allows."""
+        return cls.__match_args__
+
+    def stored_fields(self) -> dict[str, object]:
+        return vars(self)
+
 
 @dataclass(frozen=True)
 class Construction(Family):
@@ -123,7 +131,7 @@ class Parser:
             hint = _hint(name, self._families)
             raise values.invalid(f"unknown {name_path} {values.shown(name)}; {hint}")
         kind = self._families[name]
-        fields.allow(("family", *kind.__match_args__, *(() if path else TOP_LEVEL_FIELDS)))
+        fields.allow(("family", *kind.field_names(), *(() if path else TOP_LEVEL_FIELDS)))
 
         self._definitions += 1
         self._depth += 1
