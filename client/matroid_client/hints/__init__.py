@@ -1,0 +1,1 @@
+"""Earlier results and models, as proposals of circuits. Nothing here asks the oracle."""

@@ -1,0 +1,1 @@
+"""Ways to run greedy on a hint, one for each kind of structure."""

@@ -1,0 +1,107 @@
+"""Predictions from a graph, where a short circuit is a shortest path through earlier edges."""
+
+import numpy as np
+
+from matroid_client.hints.predictors import pooling
+from matroid_client.hints.predictors.compiled import compiled
+from matroid_client.hints.predictors.prediction import Prediction, Predictor
+from matroid_client.hints.proposals import Proposals
+from matroid_client.hints.sets import Sets, scrambled
+from matroid_client.oracle.batch import Answers, Ints
+from matroid_client.queries.group_testing import Indices
+
+
+class GraphPredictor(Predictor):
+    def __init__(self, own: Ints, ends: Ints) -> None:
+        """`ends` has a row for each of the hint's edges, with the numbers of its two vertices."""
+        super().__init__(own)
+        self._ends = ends
+
+    def _predict(self, order: Ints) -> Prediction:
+        return _GraphPrediction(order, self._ends[self._own[order]].ravel())
+
+
+class _GraphPrediction(Prediction):
+    """The edge in place p has the ends 2p and 2p + 1, and `_vertex` says where each end is."""
+
+    def __init__(self, order: Ints, vertex: Ints) -> None:
+        self._vertex, self._vertices = vertex, int(vertex.max(initial=-1)) + 1
+        is_spanned = np.zeros(len(order), np.bool_)
+        _close_cycles(vertex, np.arange(self._vertices, dtype=np.int32), is_spanned)
+        super().__init__(order, is_spanned)
+
+    def _circuits(self, places: Ints) -> Proposals:
+        return self._shortest_paths(places, ~self._is_spanned)
+
+    def _short_circuits(self, places: Ints) -> Proposals:
+        return self._shortest_paths(places, np.ones(len(self.order), np.bool_))
+
+    def _pooled(self, sets: Sets) -> tuple[Sets, Indices]:
+        bits = scrambled(self._vertex)
+        return pooling.pooled(sets, bits[::2] ^ bits[1::2])
+
+    def _shortest_paths(self, places: Ints, usable: Answers) -> Proposals:
+        ends = np.flatnonzero(usable.repeat(2)).astype(np.int32)
+        ends_at = Sets.grouped(ends, self._vertex[ends], self._vertices)
+        lengths = np.zeros(len(places), np.int32)
+        paths = _paths(places, self._vertex, ends_at.members, ends_at.bounds, lengths)
+        return Proposals.of(places, Sets(np.array(paths, np.int32), lengths))
+
+
+@compiled
+def _close_cycles(vertex: Ints, parent: Ints, is_spanned: Answers) -> None:
+    """Flag the edges that close a cycle with earlier ones, by union-find with path halving."""
+    for place in range(len(is_spanned)):
+        first = -1
+        for root in vertex[2 * place : 2 * place + 2]:
+            while parent[root] != root:
+                parent[root] = parent[parent[root]]
+                root = parent[root]
+            if first >= 0:
+                is_spanned[place], parent[root] = root == first, first
+            first = root
+
+
+@compiled
+def _paths(places: Ints, vertex: Ints, ends: Ints, bounds: Indices, lengths: Ints) -> list[int]:
+    """For each place, a shortest path of earlier edges between its ends. There must be one.
+
+    Breadth-first search goes out from both ends, a layer at a time, on the side with fewer edges.
+    """
+    vertices = len(bounds) - 1
+    reached_by, via = np.full(vertices, -1, np.int32), np.full(vertices, -1, np.int32)
+    queues = np.empty((2, vertices), np.int32)
+    heads, tails, loads = np.empty((3, 2), np.int32)
+    paths = [0][:0]
+    for search, place in enumerate(places):
+        for side in range(2):
+            start = vertex[2 * place + side]
+            reached_by[start], via[start], queues[side, 0] = 2 * search + side, -1, start
+            heads[side], tails[side], loads[side] = 0, 1, bounds[start + 1] - bounds[start]
+        if vertex[2 * place] == vertex[2 * place + 1]:
+            continue
+        bridge = -1
+        while bridge < 0:
+            side = int(loads[1] < loads[0])
+            layer = queues[side, heads[side] : tails[side]]
+            heads[side], loads[side] = tails[side], 0
+            for near in layer:
+                for end in ends[bounds[near] : bounds[near + 1]]:
+                    if bridge >= 0 or end >= 2 * place:
+                        break
+                    far = vertex[end ^ 1]
+                    if reached_by[far] == 2 * search + 1 - side:
+                        bridge = end
+                    elif reached_by[far] != 2 * search + side:
+                        reached_by[far], via[far] = 2 * search + side, end
+                        queues[side, tails[side]] = far
+                        tails[side] += 1
+                        loads[side] += bounds[far + 1] - bounds[far]
+        before = len(paths)
+        paths.append(bridge // 2)
+        for end in (bridge, bridge ^ 1):
+            while via[vertex[end]] >= 0:
+                end = via[vertex[end]]
+                paths.append(end // 2)
+        lengths[search] = len(paths) - before
+    return paths

@@ -1,0 +1,78 @@
+"""What greedy would do if a hint were right. Every answer is free, and none is to be believed."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from matroid_client.hints.proposals import Proposals
+from matroid_client.hints.sets import Sets
+from matroid_client.oracle.batch import Answers, Ints
+from matroid_client.queries.group_testing import Indices
+
+
+class Prediction(ABC):
+    """Greedy's run over `order`. A subclass calls each element by its place in that order."""
+
+    def __init__(self, order: Ints, is_spanned: Answers) -> None:
+        self.order = order
+        self.basis: Ints = order[~is_spanned]
+        """The elements that greedy would keep, in order."""
+        self.spanned: Ints = order[is_spanned]
+        """The elements that earlier ones span, in order."""
+        self._is_spanned = is_spanned
+        self._place = np.zeros(order.max(initial=-1) + 1, np.int32)
+        self._place[order] = np.arange(len(order))
+
+    def circuits(self, elements: Ints) -> Proposals:
+        """The fundamental circuits of these spanned elements. Any too hard to find are left out."""
+        return self._circuits(self._place[elements]).renamed(self.order)
+
+    def short_circuits(self, elements: Ints) -> Proposals:
+        """Like `circuits`, but through any earlier elements, where that makes a circuit shorter."""
+        return self._short_circuits(self._place[elements]).renamed(self.order)
+
+    def pooled(self, sets: Sets) -> tuple[Sets, Indices]:
+        """Independent sets of small total size, and for each of `sets` one of them that holds it.
+
+        Asking about those settles for less that all of `sets` are independent.
+        """
+        pools, homes = self._pooled(sets.renamed(self._place))
+        return pools.renamed(self.order), homes
+
+    @abstractmethod
+    def _circuits(self, places: Ints) -> Proposals: ...
+
+    def _short_circuits(self, places: Ints) -> Proposals:
+        return self._circuits(places)
+
+    def _pooled(self, sets: Sets) -> tuple[Sets, Indices]:
+        return sets, np.arange(len(sets))
+
+
+class Blocks(NamedTuple):
+    """Disjoint sets, each in greedy's order, and the rank that each is thought to have."""
+
+    sets: Sets
+    ranks: Ints
+
+
+class Predictor(ABC):
+    """One reading of a hint. `own` has the hint's number for each element of the oracle, or -1."""
+
+    def __init__(self, own: Ints) -> None:
+        self._own = own
+
+    def predict(self, order: Ints) -> Prediction:
+        """Run greedy over distinct elements. Those that the hint does not know are left out."""
+        return self._predict(self._known(order))
+
+    def blocks(self, order: Ints) -> list[Blocks]:
+        """Layers of sets that are thought to hold many circuits for their rank, smallest first."""
+        return []
+
+    def _known(self, order: Ints) -> Ints:
+        return order[self._own[order] >= 0].astype(np.int32)
+
+    @abstractmethod
+    def _predict(self, order: Ints) -> Prediction: ...

@@ -1,0 +1,110 @@
+"""Each predictor against the textbook definition of the matroid that it stands for."""
+
+import json
+import random
+
+import numpy as np
+import pytest
+
+from matroid_client.hints.predictors.asked import AskedPredictor
+from matroid_client.hints.predictors.binary import BinaryPredictor
+from matroid_client.hints.predictors.families import predictor_for
+from matroid_client.hints.predictors.flats import flats
+from matroid_client.hints.predictors.laminar import LaminarPredictor
+from matroid_client.hints.predictors.saved import SavedPredictor
+from matroid_client.hints.sets import Sets
+from matroid_server.matroids import parse_definition
+from tests.support.local import KernelOracle
+from tests.support.reference import independent_sets, random_definition
+
+SIZE = 8
+SAME = np.arange(SIZE, dtype=np.int32)
+
+
+def greedy(independent, order):
+    basis = []
+    for element in order:
+        if frozenset([*basis, element]) in independent:
+            basis.append(element)
+    return basis
+
+
+def table_of(independent):
+    basis = frozenset(greedy(independent, range(SIZE)))
+    return Sets.of(
+        [
+            [e, *(member for member in basis if basis - {member} | {e} in independent)]
+            for e in range(SIZE)
+            if e not in basis
+        ]
+    )
+
+
+def cases(family, count=25):
+    for seed in range(count):
+        chance = random.Random(seed)
+        definition = random_definition(chance, SIZE, family)
+        order = np.array(chance.sample(range(SIZE), SIZE - seed % 2), np.int32)
+        yield definition, independent_sets(definition)[1], order
+
+
+def check_exact(prediction, independent, order):
+    assert prediction.basis.tolist() == greedy(independent, order.tolist())
+    place = {element: place for place, element in enumerate(order.tolist())}
+    fundamental = prediction.circuits(prediction.spanned)
+    for proposals in fundamental, prediction.short_circuits(prediction.spanned):
+        assert sorted(proposals.elements) == sorted(prediction.spanned)
+        for element, *rest in proposals.circuits().tuples():
+            assert frozenset(rest) in independent
+            assert frozenset([element, *rest]) not in independent
+            assert all(place[member] < place[element] for member in rest)
+        pools, homes = prediction.pooled(proposals.rests)
+        for rest, home in zip(proposals.rests, homes, strict=True):
+            assert set(rest) <= set(pools[home])
+            assert frozenset(pools[home].tolist()) in independent
+    for circuit in map(frozenset, fundamental.circuits().tuples()):
+        assert len(circuit - set(prediction.basis)) == 1
+        assert all(circuit - {member} in independent for member in circuit)
+
+
+@pytest.mark.parametrize(
+    "family",
+    [
+        *("graphic", "bicircular", "partition", "uniform", "scheduling", "convex-transversal"),
+        *("transversal", "laminar", "truncation", "direct-sum", "linear", "dual"),
+    ],
+)
+def test_a_model_predicts_its_own_greedy_run_and_circuits(family):
+    for definition, independent, order in cases(family):
+        parsed = definition_as_stored(definition)
+        predictor = predictor_for(parsed, SAME) or AskedPredictor(SAME, KernelOracle(definition))
+        check_exact(predictor.predict(order), independent, order)
+
+
+def definition_as_stored(definition):
+    return json.loads(parse_definition(definition).canonical())
+
+
+def test_a_table_read_as_a_matrix_predicts_a_graph_in_any_order():
+    for _, independent, order in cases("graphic", 60):
+        predictor = BinaryPredictor(SAME, table_of(independent), SIZE)
+        check_exact(predictor.predict(order), independent, order)
+
+
+def test_a_table_read_as_quotas_predicts_groups_in_any_order():
+    for _, independent, order in cases("partition"):
+        predictor = LaminarPredictor(SAME, flats(table_of(independent), SIZE))
+        check_exact(predictor.predict(order), independent, order)
+
+
+def test_what_a_table_as_quotas_or_as_saved_calls_dependent_is_so_in_every_family():
+    proposed = 0
+    for _, independent, order in cases(None, 60):
+        table = table_of(independent)
+        as_quotas = LaminarPredictor(SAME, flats(table, SIZE))
+        for predictor in as_quotas, SavedPredictor(SAME, table, SIZE):
+            prediction = predictor.predict(order)
+            for circuit in prediction.short_circuits(prediction.spanned).circuits().tuples():
+                assert frozenset(circuit) not in independent
+                proposed += 1
+    assert proposed > 200
