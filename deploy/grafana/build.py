@@ -24,30 +24,31 @@ from grafana_foundation_sdk.models.dashboard import (
 )
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
 
+from deploy.grafana.formulas import MEMORY, UP, counter_growth, counter_total, ledger_growth
+
 FOLDER = Path(__file__).with_name("dashboards")
 
 _SOURCE = DataSourceRef(type_val="prometheus", uid="prometheus")
 _LABELS = ("client", "matroid", "algorithm")
 _CHOSEN = "{" + ", ".join(f'{label}=~"${label}"' for label in _LABELS) + "}"
 _CALLERS = 'route!~"/(metrics|healthz|readyz)"'
+# A total over the range is added up in about this many steps, however wide its panel is drawn.
+# More would place the range's ends more finely, and take Prometheus longer at every refresh.
+_RANGE_STEPS = 120
 
 
-def _ledger(column: str, offset: str = "") -> str:
-    """Each line of the ledger, once however many replicas report it, and through an outage."""
-    series = f"matroid_ledger_{column}_total{_CHOSEN}[1h]{offset and f' offset {offset}'}"
-    return f"max by ({', '.join(_LABELS)}) (last_over_time({series}))"
+def _once_a_line(expression: str) -> str:
+    """Every replica reports the whole ledger, so their values must not be added up."""
+    return f"max by ({', '.join(_LABELS)}) ({expression})"
 
 
-def _spent(column: str, window: str) -> str:
-    """What a window added to each line. A new line counts whole, which `increase` would miss."""
-    now = _ledger(column)
-    return f"clamp_min({now} - ({_ledger(column, window)} or {now} * 0), 0)"
+def _ledger(column: str) -> str:
+    """Each line of the ledger, even during an outage."""
+    return _once_a_line(f"last_over_time(matroid_ledger_{column}_total{_CHOSEN}[{MEMORY}])")
 
 
-def _counted(series: str, window: str) -> str:
-    """The same for a replica's own counter, which starts again from 0 when the replica does."""
-    new = f"last_over_time({series}[{window}]) unless {series} offset {window}"
-    return f"(({new}) or increase({series}[{window}]))"
+def _spent(window: str) -> str:
+    return _once_a_line(ledger_growth(f"matroid_ledger_cost_total{_CHOSEN}", window))
 
 
 def _panel(builder: Any, title: str, about: str, unit: str, width: int, height: int) -> Any:
@@ -72,7 +73,7 @@ def _query(expression: str, legend: str = "", name: str = "A") -> Any:
 def _number(title: str, about: str, expression: str, unit: str = "locale") -> Any:
     panel = _panel(stat, title, about, unit, 6, 4).reduce_options(_latest())
     panel.graph_mode(looks.BigValueGraphMode.NONE).thresholds(_steps((None, "blue")))
-    return panel.with_target(_query(expression).instant())
+    return panel.max_data_points(_RANGE_STEPS).with_target(_query(expression).instant())
 
 
 def _bars(title: str, about: str, query: Any, unit: str = "locale", width: int = 8) -> Any:
@@ -81,7 +82,7 @@ def _bars(title: str, about: str, query: Any, unit: str = "locale", width: int =
     # Grafana leaves out the name of a lone bar unless it is given as a display name.
     if label := re.fullmatch(r"\{\{(client|matroid|algorithm)\}\}", query.build().legend_format):
         panel.display_name(f"${{__field.labels.{label[1]}}}")
-    return panel.with_target(query.instant())
+    return panel.max_data_points(_RANGE_STEPS).with_target(query.instant())
 
 
 def _lines(title: str, about: str, unit: str, queries: dict[str, str], width: int = 12) -> Any:
@@ -112,14 +113,14 @@ def _total_by(label: str, column: str = "cost") -> Any:
 
 def cost() -> Any:
     bill, queries = f"sum({_ledger('cost')})", f"sum({_ledger('queries')})"
-    sizes = _counted(f"matroid_query_size_bucket{_CHOSEN}", "$__range")
+    sizes = counter_total(f"matroid_query_size_bucket{_CHOSEN}")
     budget = " / ".join(
         f'max by (client) (matroid_budget_{name}{{client=~"$client"}})'
         for name in ("spent", "limit")
     )
     panels = [
         _number("Total cost", "The sum of f(|Q|), from the ledger.", bill),
-        _number("Cost in this range", "From the ledger.", f"sum({_spent('cost', '$__range')})"),
+        _number("Cost in this range", "From the ledger.", f"sum({_spent('$__range')})"),
         _number("Total queries", "What the classical model counts.", queries),
         _number("Cost of a query", "The mean.", f"{bill} / {queries}", "short"),
         *(_bars(f"Cost by {label}", "From the ledger.", _total_by(label)) for label in _LABELS),
@@ -128,7 +129,7 @@ def cost() -> Any:
                 f"Spend rate by {label}",
                 "Cost a second. A run between two scrapes counts in full.",
                 "short",
-                _rate_by(label, _spent("cost", "$__interval")),
+                _rate_by(label, _spent("$__interval")),
                 width=8,
             )
             for label in _LABELS
@@ -168,15 +169,14 @@ def cost() -> Any:
 
 def service() -> Any:
     def rate(label: str, series: str) -> dict[str, str]:
-        return _rate_by(label, _counted(series, "$__interval"))
+        return _rate_by(label, counter_growth(series, "$__interval"))
 
     def total(series: str) -> str:
-        return f"(sum({_counted(series, '$__range')}) or vector(0))"
+        return f"(sum({counter_total(series)}) or vector(0))"
 
-    up = 'up{job="matroid-oracle"}'
     requests = f"matroid_http_requests_total{{{_CALLERS}}}"
     failures = f'matroid_http_requests_total{{{_CALLERS}, status=~"5.."}}'
-    seconds = _counted(
+    seconds = counter_growth(
         'matroid_http_request_duration_seconds_bucket{route=~"/independent.*"}', "$__interval"
     )
     quantiles = {
@@ -185,8 +185,8 @@ def service() -> Any:
     return _board(
         "service",
         [
-            _number("Replicas up", "Those that answer scrapes.", f"sum({up})"),
-            _number("Requests", "In this range, without probes.", f"round({total(requests)})"),
+            _number("Replicas up", "Those that answer scrapes.", f"sum({UP})"),
+            _number("Requests", "In this range, without probes.", total(requests)),
             _number(
                 "Server errors",
                 "The share of those with a 5xx status.",
@@ -196,7 +196,7 @@ def service() -> Any:
             _number(
                 "Free retries",
                 "Requests that were answered again without a charge.",
-                f"round({total('matroid_replayed_requests_total')})",
+                total("matroid_replayed_requests_total"),
             ),
             _lines("Requests by route", "Without probes.", "reqps", rate("route", requests)),
             _lines("Query latency", "From the headers to the reply.", "s", quantiles),
@@ -207,7 +207,7 @@ def service() -> Any:
                 rate("code", "matroid_http_errors_total"),
             ).no_value("No errors"),
             _lines("Requests by replica", "Without probes.", "reqps", rate("instance", requests)),
-            _lines("Replicas", "1 is up.", "none", {"{{instance}}": up}).max(1),
+            _lines("Replicas", "1 is up.", "none", {"{{instance}}": UP}).max(1),
             _lines(
                 "Database",
                 "1 if the replica reaches it.",

@@ -1,6 +1,5 @@
 """Every panel and alert on a real Prometheus, which scrapes two replicas around one short run."""
 
-import json
 import math
 import re
 import time
@@ -13,22 +12,14 @@ import pytest
 import yaml
 
 import matroid_client as mc
-from tests.support.deployed import DEPLOY, program, running_prometheus
+from tests.support.deployed import DEPLOY, PANELS, as_grafana_sends, program, running_prometheus
 from tests.support.graphs import graphic
 from tests.support.servers import add_key, bearer, running_server, wait_until
 
-PANELS = {
-    panel["title"]: panel
-    for file in sorted((DEPLOY / "grafana" / "dashboards").glob("*.json"))
-    for panel in json.loads(file.read_text())["panels"]
-}
 [RULES] = [
     group["rules"]
     for group in yaml.safe_load((DEPLOY / "prometheus/alerts.yml").read_text())["groups"]
 ]
-# What Grafana puts in, with everything selected and a range of 30 minutes.
-VARIABLES = {"__interval_ms": "15000", "__interval": "15s", "__range": "1800s"}
-VARIABLES |= dict.fromkeys(("client", "matroid", "algorithm"), ".*")
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +36,7 @@ def watched(tmp_path_factory):
         url = stack.enter_context(running_prometheus(folder, replicas))
 
         def values(expression, at=None):
-            query = re.sub(r"\$(\w+)", lambda found: VARIABLES[found[1]], expression)
+            query = as_grafana_sends(expression)
             reply = httpx.get(
                 f"{url}/api/v1/query", params={"query": query, "time": at or time.time()}
             )

@@ -1,6 +1,8 @@
 """The programs of `deploy/` on loopback, with nothing changed but addresses and paths."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 from contextlib import contextmanager
@@ -13,6 +15,21 @@ from tests.support.servers import free_port, wait_until
 
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"
+PANELS = {
+    panel["title"]: panel
+    for file in sorted((DEPLOY / "grafana" / "dashboards").glob("*.json"))
+    for panel in json.loads(file.read_text())["panels"]
+}
+
+
+def as_grafana_sends(expression, range_seconds=1800, step_seconds=15):
+    """A panel's expression with every client, matroid and algorithm selected."""
+    variables = dict.fromkeys(("client", "matroid", "algorithm"), ".*") | {
+        "__range": f"{range_seconds}s",
+        "__interval": f"{step_seconds}s",
+        "__interval_ms": str(1000 * step_seconds),
+    }
+    return re.sub(r"\$(\w+)", lambda found: variables[found[1]], expression)
 
 
 def program(name):

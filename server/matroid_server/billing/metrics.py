@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 import prometheus_client
 from numpy.typing import NDArray
-from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, ProcessCollector
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Metric, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
@@ -69,6 +69,13 @@ class Metrics:
         self._replays = Counter(
             "matroid_replayed_requests", "Retries answered without a charge", registry=registry
         )
+        # A worker that is replaced leaves its counts behind, so the earliest start is the server's.
+        Gauge(
+            "matroid_start_time_seconds",
+            "When this server's counters began at 0",
+            registry=registry,
+            multiprocess_mode="min",
+        ).set_to_current_time()
         # Finding a series by its labels takes longer than counting in it.
         self._billed = cache(
             lambda line: (
