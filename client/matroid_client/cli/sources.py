@@ -1,6 +1,8 @@
 """From what the user typed to an oracle or a server."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from matroid_client.cli.options import Connection
@@ -11,6 +13,8 @@ from matroid_client.http.address import is_url
 from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.private import host
 from matroid_client.http.server import Server, connect
+from matroid_client.http.twice import host_twice
+from matroid_client.http.uploads import ReadingOptions
 
 # Where `matroid-server serve` and `docker compose up` listen.
 LOCAL_SERVER = "http://127.0.0.1:8000"
@@ -19,16 +23,17 @@ LOCAL_SERVER = "http://127.0.0.1:8000"
 def open_source(
     source: str, reading: Reading, connection: Connection, *, needs_weights: bool
 ) -> HttpOracle:
-    """A file wins over a name on MATROID_SERVER, but not over one on an explicit --server."""
-    if not is_url(source) and connection.server is None:
-        # Unlike Path's, these take a name that is too long for a file as simply not one.
-        is_file = os.path.exists(source) and not os.path.isdir(source)  # noqa: PTH110, PTH112
-        if is_file or os.sep in source or not os.environ.get("MATROID_SERVER"):
-            oracle = host(Path(source), timeout=connection.timeout, **reading.given())
-            show_notes(oracle.notes)
-            return oracle
-    if options := list(reading.given()):
-        flag = options[0].replace("_", "-")
+    """An oracle for a file, a URL or a hosted name.
+
+    Unless the command `needs_weights`, a file whose weights are in doubt is read without them.
+    """
+    if is_file(source, connection):
+        options = _options(reading, needs_weights)
+        oracle = host(Path(source), timeout=connection.timeout, **options)
+        show_notes(oracle.notes)
+        return oracle
+    if given := list(reading.given()):
+        flag = given[0].replace("_", "-")
         raise InvalidInput(f"--{flag} is for reading a file; give it to 'matroid push' instead")
     return connect(
         source,
@@ -38,6 +43,30 @@ def open_source(
         resend=connection.resend,
         concurrency=connection.concurrency,
     )
+
+
+@contextmanager
+def open_twice(
+    file: str, first: Reading, second: Reading, connection: Connection, *, needs_weights: bool
+) -> Iterator[tuple[HttpOracle, HttpOracle]]:
+    """Two readings of one file, with the same elements and labels."""
+    readings = _options(first, needs_weights), _options(second, needs_weights)
+    with host_twice(Path(file), *readings, timeout=connection.timeout) as (one, two):
+        show_notes(list(dict.fromkeys([*one.notes, *two.notes])))
+        yield one, two
+
+
+def is_file(source: str, connection: Connection) -> bool:
+    """A file wins over a name on MATROID_SERVER, but not over one on an explicit --server."""
+    if is_url(source) or connection.server is not None:
+        return False
+    # Unlike Path's, these take a name that is too long for a file as simply not one.
+    exists = os.path.exists(source) and not os.path.isdir(source)  # noqa: PTH110, PTH112
+    return exists or os.sep in source or not os.environ.get("MATROID_SERVER")
+
+
+def _options(reading: Reading, needs_weights: bool) -> ReadingOptions:
+    return reading.given() | {"weights_optional": not needs_weights}
 
 
 def open_server(connection: Connection, url: str | None = None) -> Server:

@@ -69,7 +69,11 @@ class Server:
         self, matroid: Hostable, /, name: str | None = None, **reading: Unpack[ReadingOptions]
     ) -> HttpOracle:
         """Push a matroid and connect to it."""
-        return HttpOracle(self._session, self.push(matroid, name, **reading), self._pool)
+        return self.host_upload(Upload.of(matroid, reading), name)
+
+    def host_upload(self, upload: Upload, name: str | None = None) -> HttpOracle:
+        """As `host`, for a file that has already been read into memory."""
+        return HttpOracle(self._session, self._put(upload, name), self._pool)
 
     def push(
         self, matroid: Hostable, /, name: str | None = None, **reading: Unpack[ReadingOptions]

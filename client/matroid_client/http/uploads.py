@@ -5,7 +5,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -50,6 +50,7 @@ class ReadingOptions(TypedDict, total=False):
     sheet: str | None
     cost_function: str | Mapping[str, float] | None
     hide_labels: bool
+    weights_optional: bool
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,21 @@ class Upload:
                 f"expected a path, a definition or a networkx graph, not {type(matroid).__name__}"
             )
         return cls("matroid", _json(matroid).encode(), "application/json", _query(options))
+
+    @classmethod
+    def twice(
+        cls, matroid: Hostable, first: ReadingOptions, second: ReadingOptions
+    ) -> tuple[Self, Self]:
+        """Two readings of one file. Each names the other, so that both keep the same rows."""
+        one = cls.of(matroid, first)
+        if isinstance(matroid, str | os.PathLike):  # A pipe can be read only once.
+            two = replace(one, query=_query({"filename": Path(matroid).name, **_given(second)}))
+        else:
+            two = cls.of(matroid, second)
+        return one._alongside(two), two._alongside(one)
+
+    def _alongside(self, other: Self) -> Self:
+        return replace(self, query=f"{self.query}&{_query({'alongside': other.query})}")
 
 
 def _given(reading: ReadingOptions) -> dict[str, object]:

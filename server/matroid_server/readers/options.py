@@ -1,11 +1,13 @@
 """What a user may say about how a file is to be read."""
 
 import re
-from typing import Literal
+from collections.abc import Mapping
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from matroid_server import limits
+from matroid_server.errors import InputError, quoted
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
 _DECIMALS = {"point": ".", "dot": ".", "period": ".", "comma": ","}
@@ -51,6 +53,42 @@ class ReadOptions(BaseModel):
     cost_function: str | None = Field(
         None, description='`linear`, `constant`, `nlogn`, or JSON such as {"power": 2}.'
     )
+
+    weights_optional: bool = Field(
+        False, description="If the weights are in doubt, read none instead of refusing the file."
+    )
+    alongside: str | None = Field(
+        None,
+        description="The options of another reading of this file, as a query string. Both "
+        "readings then have the same rows and labels.",
+    )
+
+    @classmethod
+    def parse(cls, parameters: Mapping[str, str]) -> Self:
+        """Names may be spelled with dashes, and a switch may be given bare, as in `?simple`."""
+        values: dict[str, object] = {}
+        for name, value in parameters.items():
+            name = name.replace("-", "_")
+            field = cls.model_fields.get(name)
+            if field is None:
+                known = ", ".join(cls.model_fields)
+                raise InputError(
+                    "invalid-option", f"there is no option {quoted(name)}; use {known}"
+                )
+            values[name] = value or field.annotation in (bool, bool | None) or value
+        try:
+            return cls.model_validate(values)
+        except ValidationError as invalid:
+            error = invalid.errors()[0]
+            reason = error["msg"].removeprefix("Value error, ")
+            if error["loc"]:
+                flag = str(error["loc"][0]).replace("_", "-")
+                reason = f"--{flag} cannot be {quoted(str(error['input']))}: {reason}"
+            raise InputError("invalid-option", reason) from None
+
+    def gives(self, option: str) -> bool:
+        value = getattr(self, option)
+        return value is not None and value is not False
 
     @field_validator("format", "family", "date_order", "field", mode="before")
     @classmethod

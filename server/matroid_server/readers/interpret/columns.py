@@ -29,6 +29,9 @@ class Columns:
         self.source, self.options, self.table = source, source.options, table
         self._taken: dict[int, str] = {}
         self._weight: int | None = None
+        self.roles: dict[str, int] = {}
+        self.ends: tuple[int, int] | None = None
+        self.reserved: set[int] = set()
 
     @property
     def weight_title(self) -> str:
@@ -55,13 +58,16 @@ class Columns:
             title = self.table.title(column)
             raise bad_option(f"{title} cannot be both the {self._taken[column]} and the {role}")
         self._taken[column] = role
+        self.roles[role] = column
         return column
 
-    def complete(self, *, names: Sequence[int] = (), values: Sequence[int] = ()) -> None:
-        """Choose the weights, and refuse or leave out the rows that lack a needed cell.
+    def incomplete_rows(self) -> set[int]:
+        """Choose the weights, and refuse or return the rows that lack a needed cell.
 
-        In a column of `names`, NA may be Namibia, so only an empty cell is missing.
+        In a column of names, NA may be Namibia, so only an empty cell is missing.
         """
+        names = [*(self.ends or ()), *(c for role, c in self.roles.items() if role == "group")]
+        values = [column for column in self._taken if column not in names]
         table = self.table
         self._weight = self._weight_column()
         needs = dict.fromkeys(names, frozenset({""})) | dict.fromkeys(values, MISSING)
@@ -80,10 +86,13 @@ class Columns:
                     f"{table.title(column)} (found {found}); --skip-incomplete leaves such rows out"
                 )
             lacking.update(rows)
+        return lacking
+
+    def leave_out(self, lacking: set[int]) -> None:
         if lacking:
             left_out = counted(len(lacking), "incomplete row")
             self.source.notes.append(f"Left out {left_out}: {self._places(sorted(lacking))}.")
-            self.table = table.keep([row for row in range(len(table)) if row not in lacking])
+            self.table = self.table.keep([r for r in range(len(self.table)) if r not in lacking])
 
     def weights(self) -> Fields:
         if self._weight is None:
@@ -95,7 +104,11 @@ class Columns:
         table = self.table
         if self.options.label is not None:
             return table.columns[table.find(self.options.label, "--label")]
-        free = [c for c in range(len(table.names)) if c not in self._taken and c != self._weight]
+        free = [
+            c
+            for c in range(len(table.names))
+            if c not in {*self._taken, *self.reserved, self._weight}
+        ]
         usual = [c for word in vocabulary.LABEL for c in named(table, [word]) if c in free]
         if any_text:
             distinct = [c for c in free if len(set(table.columns[c])) == len(table)]
@@ -112,6 +125,7 @@ class Columns:
         if options.unweighted:
             return None
         taken = {*self._taken, *([table.find(options.label, "--label")] if options.label else [])}
+        taken |= {*self.reserved, *(self.ends or ())}
         free = [c for c in range(len(table.names)) if c not in taken and any(table.columns[c])]
         found = [c for c in named(table, vocabulary.WEIGHT) if c in free]
         found = found or [c for c in free if self._could_weigh(c)]

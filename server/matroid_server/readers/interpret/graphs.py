@@ -27,26 +27,37 @@ def named_ends(table: Table) -> tuple[int, int] | None:
     return None
 
 
-def read_edges(columns: Columns) -> Fields:
-    ends = _end_columns(columns)
-    columns.complete(names=ends)
-    typed = [columns.table.columns[end] for end in ends]
-    spelled = list(map(_vertices, typed))
-    respelled = any(map(operator.is_not, typed, spelled))
-    vertices = _as_numbers(list(chain(*spelled)))
-    rows = len(columns.table)
-    sources, targets = vertices[:rows], vertices[rows:]
-    if (kept := _survey(columns.source, number_names(vertices)[0].reshape(2, -1))) is not None:
-        columns.table = columns.table.keep(kept)
-        sources, targets = ([end[row] for row in kept] for end in (sources, targets))
-    fields: Fields = {"edges": list(zip(sources, targets, strict=True)), **columns.weights()}
+def assign_ends(columns: Columns) -> None:
+    source, target = columns.ends = end_columns(columns)
+    columns.take(source, "source")
+    columns.take(target, "target")
 
+
+def read_edges(columns: Columns) -> Fields:
+    vertices, rows = _end_names(columns), len(columns.table)
+    if not columns.options.simple:
+        _survey(columns.source, number_names(vertices)[0].reshape(2, -1))
+    return {"edges": list(zip(vertices[:rows], vertices[rows:], strict=True))}
+
+
+def simple_rows(columns: Columns) -> list[int] | None:
+    return _survey(columns.source, number_names(_end_names(columns))[0].reshape(2, -1))
+
+
+def _end_names(columns: Columns) -> Sequence[int | str]:
+    return _as_numbers(
+        [v for end in columns.ends or () for v in _vertices(columns.table.columns[end])]
+    )
+
+
+def edge_labels(columns: Columns, ends: tuple[int, int]) -> list[str] | None:
     labels, shown = columns.labels(any_text=False), columns.table.vertex_labels
-    if labels or shown or respelled:
-        typed = [columns.table.columns[end] for end in ends]
-        own = [f"{shown.get(u) or u} -- {shown.get(v) or v}" for u, v in zip(*typed, strict=True)]
-        fields["labels"] = [a or b for a, b in zip(labels or own, own, strict=True)]
-    return fields
+    typed = [columns.table.columns[end] for end in ends]
+    respelled = any(map(operator.is_not, typed, map(_vertices, typed)))
+    if not (labels or shown or respelled) and "source" in columns.roles:
+        return None
+    own = [f"{shown.get(u) or u} -- {shown.get(v) or v}" for u, v in zip(*typed, strict=True)]
+    return [a or b for a, b in zip(labels or own, own, strict=True)]
 
 
 def simplified(source: Source, definition: Fields) -> Fields:
@@ -61,7 +72,7 @@ def simplified(source: Source, definition: Fields) -> Fields:
     }
 
 
-def _end_columns(columns: Columns) -> tuple[int, int]:
+def end_columns(columns: Columns) -> tuple[int, int]:
     table, options = columns.table, columns.options
     if len(table.names) < 2:
         raise unreadable(
@@ -77,7 +88,7 @@ def _end_columns(columns: Columns) -> tuple[int, int]:
         source = table.find(options.source, "--source")
     if options.target is not None:
         target = table.find(options.target, "--target")
-    return columns.take(source, "source"), columns.take(target, "target")
+    return source, target
 
 
 def _vertices(cells: Sequence[str]) -> Sequence[str]:

@@ -4,25 +4,38 @@ import unicodedata
 
 from matroid_server.errors import quoted
 from matroid_server.readers import vocabulary
-from matroid_server.readers.interpret.columns import Columns, Fields
+from matroid_server.readers.interpret import graphs
+from matroid_server.readers.interpret.columns import Columns, Fields, named
 from matroid_server.readers.interpret.jobs import whole_numbers
 
 
+def assign_groups(columns: Columns) -> None:
+    options, table = columns.options, columns.table
+    end = (
+        ("source", "target").index(options.group) if options.group in ("source", "target") else None
+    )
+    by_end = end is not None and not named(table, [options.group or ""])
+    if by_end or table.is_graph or any(map(options.gives, ("source", "target", "simple"))):
+        columns.ends = graphs.end_columns(columns)
+    if end is not None and columns.ends:
+        columns.take(columns.ends[end], "group")
+    else:
+        columns.required("group", vocabulary.GROUP, options.group)
+    columns.reserved.update(graphs.named_ends(table) or ())
+    if options.capacity is None:
+        columns.optional("capacity", vocabulary.CAPACITY, None)
+    else:
+        columns.reserved.update(named(table, vocabulary.CAPACITY))
+
+
 def read_groups(columns: Columns) -> Fields:
-    options = columns.options
-    group = columns.required("group", vocabulary.GROUP, options.group)
-    quota = columns.optional("capacity", vocabulary.CAPACITY, None)
-    if options.capacity is not None:
-        quota = None
-    columns.complete(names=[group], values=[] if quota is None else [quota])
+    group, quota = columns.roles["group"], columns.roles.get("capacity")
     groups = [unicodedata.normalize("NFC", cell) for cell in columns.table.columns[group]]
     if doubtful := vocabulary.MISSING.intersection(groups):
         columns.source.notes.append(f"{quoted(min(doubtful))} was read as the name of a group.")
     return {
         "groups": groups,
         "capacities": _capacity(columns) if quota is None else _quotas(columns, groups, quota),
-        "labels": columns.labels(any_text=True),
-        **columns.weights(),
     }
 
 

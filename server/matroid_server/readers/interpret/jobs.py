@@ -15,9 +15,12 @@ def are_slots(cells: Sequence[str]) -> bool:
     return not cells or any(is_number(cell) or is_date(cell) for cell in cells)
 
 
+def assign_deadlines(columns: Columns) -> None:
+    columns.required("deadline", vocabulary.DEADLINE, columns.options.deadline)
+
+
 def read_deadlines(columns: Columns) -> Fields:
-    column = columns.required("deadline", vocabulary.DEADLINE, columns.options.deadline)
-    columns.complete(values=[column])
+    column = columns.roles["deadline"]
     order, given = _date_order(columns, [column]), columns.options.first_day
     if order is None:
         deadlines = whole_numbers(columns, column)
@@ -30,16 +33,17 @@ def read_deadlines(columns: Columns) -> Fields:
         deadlines = [day - first + 1 for day in _days(columns, column, order)]
     if late := sum(deadline < 1 for deadline in deadlines):
         columns.source.notes.append(f"Due before the first slot, and so never chosen: {late:,}.")
-    return {"deadlines": [max(0, deadline) for deadline in deadlines], **_described(columns)}
+    return {"deadlines": [max(0, deadline) for deadline in deadlines]}
+
+
+def assign_intervals(columns: Columns) -> None:
+    options = columns.options
+    columns.required("start", vocabulary.START, options.start)
+    columns.required("end", vocabulary.END + vocabulary.DEADLINE, options.end or options.deadline)
 
 
 def read_intervals(columns: Columns) -> Fields:
-    options = columns.options
-    start = columns.required("start", vocabulary.START, options.start)
-    end = columns.required(
-        "end", vocabulary.END + vocabulary.DEADLINE, options.end or options.deadline
-    )
-    columns.complete(values=[start, end])
+    start, end = columns.roles["start"], columns.roles["end"]
     order = _date_order(columns, [start, end])
     firsts, lasts = (
         whole_numbers(columns, column) if order is None else _days(columns, column, order)
@@ -50,7 +54,7 @@ def read_intervals(columns: Columns) -> Fields:
         if last < first:
             began = quoted(columns.table.columns[start][row])
             columns.table.refuse(row, end, f"is before the start, {began}")
-    return {"intervals": intervals, **_described(columns)}
+    return {"intervals": intervals}
 
 
 def whole_numbers(columns: Columns, column: int) -> list[int]:
@@ -59,10 +63,6 @@ def whole_numbers(columns: Columns, column: int) -> list[int]:
         if not isinstance(number, int) or abs(number) > limits.MAX_INTEGER:
             columns.table.refuse(row, column, "is not a whole number of at most 18 digits")
     return list(map(int, numbers))
-
-
-def _described(columns: Columns) -> Fields:
-    return {"labels": columns.labels(any_text=True), **columns.weights()}
 
 
 def _date_order(columns: Columns, which: list[int]) -> str | None:
