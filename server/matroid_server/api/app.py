@@ -10,7 +10,7 @@ from starlette.types import ASGIApp
 
 from matroid_server.api import openapi
 from matroid_server.api.gateway import Gateway
-from matroid_server.api.routes import matroids, operations, queries
+from matroid_server.api.routes import definitions, matroids, operations, queries
 from matroid_server.runtime.service import Service
 
 _ROUTERS = matroids.router, queries.router, operations.router
@@ -24,10 +24,11 @@ def create_app(service: Service) -> ASGIApp:
         redirect_slashes=False,
         redoc_url=None,
     )
+    routers = (*_ROUTERS, definitions.router) if service.settings.private else _ROUTERS
     routes = [
-        route for part in (app, *_ROUTERS) for route in part.routes if isinstance(route, Route)
+        route for part in (app, *routers) for route in part.routes if isinstance(route, Route)
     ]
-    for router in _ROUTERS:
+    for router in routers:
         app.include_router(router)
     app.openapi = cache(partial(openapi.document, routes))  # type: ignore[method-assign]
     return Gateway(app, routes, queries.SHORTCUTS, service)

@@ -77,7 +77,7 @@ class Hosting:
 
     async def elements_json(self, entry: Entry, *, with_labels: bool) -> bytes:
         long = entry.stored_bytes > _LONG_BYTES or entry.size > _LONG_ELEMENTS
-        canonical = await self._canonical(entry)
+        canonical = await self.canonical(entry)
         return await self._offload.holding_gil(
             loading.elements_json, canonical, with_labels, long=long
         )
@@ -85,7 +85,7 @@ class Hosting:
     async def _build(self, entry: Entry) -> Built:
         try:
             matroid = await self._offload.holding_gil(
-                loading.build, await self._canonical(entry), long=entry.stored_bytes > _LONG_BYTES
+                loading.build, await self.canonical(entry), long=entry.stored_bytes > _LONG_BYTES
             )
             built = await self._offload.in_thread(_make_ready, matroid, entry.cost_function)
             self._cache.put(entry.id, built)
@@ -93,7 +93,7 @@ class Hosting:
         finally:
             del self._building[entry.id]
 
-    async def _canonical(self, entry: Entry) -> bytes:
+    async def canonical(self, entry: Entry) -> bytes:
         timeout = self._time_to_move(entry.stored_bytes)
         return await self._database.run(self._catalog.canonical, entry.id, timeout=timeout)
 
