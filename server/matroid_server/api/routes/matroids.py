@@ -14,7 +14,7 @@ from matroid_server.catalog.names import check_name
 from matroid_server.limits import MAX_BATCH_QUERIES, MIB
 from matroid_server.runtime.settings import Settings
 
-FEATURES = ["batch", "binary", "idempotency"]
+FEATURES = ["batch", "binary", "prefixes", "idempotency"]
 
 _EXAMPLE: Any = {"example": {"value": openapi.EXAMPLE_NAME}}
 Name = Annotated[
