@@ -101,8 +101,8 @@ def test_compare_prints_a_table_and_draws(awkward, tmp_path):
     (tmp_path / "weights").write_text("1\n2\n3\n4\n")
     options = "--circumference", 2, "--weights-file", tmp_path / "weights"
     done = matroid("compare", awkward, *options, "--plot", tmp_path / "plot.png")
-    rows = [line.split()[:2] for line in done.stdout.splitlines()[1:4]]
-    assert rows == [["auto", "6"], ["greedy", "6"], ["bounded-circumference", "6"]]
+    rows = [line.split()[:2] for line in done.stdout.splitlines()[1:5]]
+    assert rows == [[name, "6"] for name in ("auto", "parallel", "greedy", "bounded-circumference")]
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 

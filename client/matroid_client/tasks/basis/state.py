@@ -60,6 +60,10 @@ class BasisState:
     def status(self) -> str:
         return f"rank {self.lower_bound:,} to {self.upper_bound:,}"
 
+    def still_undecided(self, elements: Ints) -> Ints:
+        """Those of `elements` that are neither accepted nor rejected, in the order given."""
+        return elements[self._open[self.place[elements]]]
+
     def facts(self) -> Facts:
         """Some best basis holds every accepted element and no rejected one."""
         accepted = np.zeros(len(self.order), np.bool_)

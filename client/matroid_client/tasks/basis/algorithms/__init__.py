@@ -3,14 +3,19 @@
 from matroid_client.tasks.basis.algorithms.auto import auto_basis
 from matroid_client.tasks.basis.algorithms.bounded_circumference import bounded_circumference
 from matroid_client.tasks.basis.algorithms.greedy import greedy
+from matroid_client.tasks.basis.algorithms.parallel import parallel_basis
 from matroid_client.tasks.basis.algorithms.setting import Algorithm
 
-# Resume files of version 1 hold no facts, so these three must keep their queries.
+# Resume files of version 1 hold no facts, so all but `parallel` must keep their queries.
 ALGORITHMS = {
     "auto": Algorithm(auto_basis, revision=1),
+    "parallel": Algorithm(parallel_basis, revision=1),
     "greedy": Algorithm(greedy, revision=1),
     "bounded-circumference": Algorithm(bounded_circumference, revision=1, needs_circumference=True),
 }
 
-ADVICE = "auto never pays over 1.1 times what greedy does, and less if related rows are together."
+ADVICE = (
+    "auto never pays over 1.1 times what greedy does, and less if related rows are together. "
+    "parallel pays somewhat more, in far fewer requests."
+)
 """For the help of --algorithm."""

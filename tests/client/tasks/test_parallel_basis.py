@@ -1,0 +1,145 @@
+"""The best basis in few requests: its answers, and how it stops and goes on."""
+
+from random import Random
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import matroid_client as mc
+from matroid_client.queries.asking import seeded
+from matroid_client.running.driver import Job, drive
+from matroid_client.running.resume.job import Method
+from matroid_client.tasks.basis.algorithms.parallel import decide_in_parallel
+from matroid_client.tasks.basis.state import BasisState
+from matroid_client.tasks.weights import preference
+from matroid_server.matroids import FAMILIES
+from tests.client.running.test_stopping import CLIQUES, coin, is_matching
+from tests.client.tasks.test_exactness import check, lumpy_multigraph
+from tests.support import reference
+from tests.support.data import definition_in, graph_answers, small_matroids
+from tests.support.graphs import distinct_weights, forest_weight, graphic
+from tests.support.local import FunctionOracle, KernelOracle
+
+PARALLEL = {"algorithm": "parallel"}
+PRICES = ["linear", "constant", "nlogn", {"power": 2}, {"fixed": 0, "per_element": 0}]
+either_task = pytest.mark.parametrize("task", ["basis", "rank"])
+
+
+@either_task
+@pytest.mark.parametrize("edges", [[], [[0, 1]], [[0, 0], [1, 1]], [[0, 1], [0, 1], [0, 1]]])
+def test_corner_cases(task, edges):
+    definition = {"family": "graphic", "edges": edges}
+    independent = reference.independent_sets(definition)[1]
+    check(KernelOracle(definition), independent, task, PARALLEL, Random(0))
+
+
+@either_task
+def test_random_matroids_of_every_family_agree_with_brute_force(task):
+    random = Random(task)
+    for family in [*FAMILIES] * 2:
+        definition = reference.random_definition(random, 7, family, depth=1)
+        independent = reference.independent_sets(definition)[1]
+        check(KernelOracle(definition), independent, task, PARALLEL, random)
+
+
+@pytest.mark.parametrize(("size", "rank"), [(6, 3), (7, 3), (8, 4)])
+def test_every_small_matroid_agrees_with_brute_force(data, size, rank):
+    random = Random(size)
+    for bases in small_matroids(data, size, rank):
+        oracle = KernelOracle({"family": "bases", "size": size, "bases": bases})
+        independent = {subset for basis in bases for subset in reference.subsets(basis)}
+        for task in "basis", "rank":
+            check(oracle, independent, task, PARALLEL, random)
+
+
+def test_the_public_graphs_have_their_known_ranks_and_weights(data):
+    for name, known in graph_answers(data).items():
+        oracle = KernelOracle(definition := definition_in(data / name))
+        assert mc.rank(oracle, **PARALLEL).rank == known["rank"]
+        if weights := definition.get("weights"):
+            for minimize, column in (False, "max_weight"), (True, "min_weight"):
+                best = mc.max_weight_basis(oracle, weights, minimize=minimize, **PARALLEL)
+                assert best.weight == pytest.approx(known[column])
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_larger_graphs_agree_with_networkx_under_every_cost_function(seed):
+    definition = lumpy_multigraph(seed) | {"cost_function": PRICES[seed % len(PRICES)]}
+    oracle, edges = KernelOracle(definition), definition["edges"]
+    for weights in Random(seed).choices(range(-5, 50), k=oracle.size), range(oracle.size):
+        best = mc.max_weight_basis(oracle, weights, seed=seed, **PARALLEL)
+        assert best.weight == forest_weight(edges, weights)
+
+
+def test_the_seed_fixes_the_choice_among_equal_weights():
+    oracle = KernelOracle(graphic(nx.complete_graph(12)))
+    first, again, other = (mc.max_weight_basis(oracle, seed=s, **PARALLEL) for s in (1, 1, 2))
+    assert first == again
+    assert first.elements != other.elements
+
+
+def test_integers_that_are_equal_as_floats_do_not_tie():
+    oracle = KernelOracle({"family": "uniform", "size": 30, "rank": 3})
+    best = mc.max_weight_basis(oracle, [2**70 + e for e in range(30)], **PARALLEL)
+    assert best.elements == (27, 28, 29)
+
+
+@pytest.mark.parametrize("solve", [mc.max_weight_basis, mc.rank])
+def test_a_budgeted_run_proves_what_it_claims_and_resumes_for_the_same_total(solve, tmp_path):
+    oracle, unbroken = KernelOracle(CLIQUES), solve(KernelOracle(CLIQUES), **PARALLEL)
+    options = PARALLEL | {"resume": tmp_path / "job"}
+    for share in 0, 0.01, 0.3, 0.9:
+        budget = int(share * unbroken.bill.cost)
+        stopped = solve(oracle, budget=budget, **options)
+        assert (stopped.exact, stopped.stopped) == (False, "budget")
+        assert oracle.bill.cost == stopped.bill.cost <= budget
+        assert mc.verify(KernelOracle(CLIQUES), stopped)
+    assert solve(oracle, budget=unbroken.bill.cost, **options) == unbroken
+    assert oracle.bill == unbroken.bill
+
+
+@pytest.mark.parametrize(("first", "second"), [("auto", "parallel"), ("parallel", "auto")])
+def test_a_run_goes_on_from_what_another_algorithm_proved(first, second, tmp_path):
+    oracle = KernelOracle(CLIQUES)
+    weights = Random(0).choices(range(5), k=oracle.size)
+    whole = mc.max_weight_basis(oracle, weights, algorithm=first)
+    options = {"weights": weights, "resume": tmp_path / "job"}
+    half = mc.max_weight_basis(oracle, algorithm=first, budget=whole.bill.cost // 2, **options)
+    best = mc.max_weight_basis(oracle, algorithm=second, **options)
+    assert best.weight == forest_weight(CLIQUES["edges"], weights)
+    assert set(half.elements) <= set(best.elements)
+
+
+def test_a_tolerance_stops_early_with_bounds_that_hold():
+    oracle = KernelOracle(graphic(nx.les_miserables_graph()))
+    rough = mc.rank(oracle, tolerance=1, **PARALLEL)
+    assert rough.stopped == "tolerance"
+    assert rough.lower_bound <= 76 <= rough.upper_bound <= 2 * rough.lower_bound
+    assert mc.verify(oracle, rough)
+
+
+def test_it_finishes_a_state_in_which_scattered_elements_are_decided():
+    oracle = KernelOracle(CLIQUES)
+    weights = distinct_weights(oracle.size)
+    best = np.array(mc.max_weight_basis(oracle, weights, algorithm="greedy").elements, np.int32)
+    state = BasisState(preference(weights, minimize=False))
+    state.accept(best[::3])
+    state.reject(np.setdiff1d(state.order, best)[::2])
+    asking = decide_in_parallel(state, oracle.cost_function, seeded(0))
+    job = Job(problem={}, method=Method("parallel", 1, {}))
+    drive(asking, state, [oracle], job, lambda outcome: None)
+    assert sorted(state.basis) == best.tolist()
+
+
+def test_an_oracle_that_is_not_a_matroid_ends_or_is_reported():
+    checks = [is_matching, lambda s: sum(s) < 90, lambda s: len(s) % 2, lambda s: False]
+    checks += [lambda s, i=i: len(s) < 2 or coin(s, i, i / 20) for i in range(20)]
+    reported = []
+    for independent in checks:
+        try:
+            # A run that went round in circles would end at the budget.
+            assert mc.rank(FunctionOracle(150, independent), budget=10**7, **PARALLEL).exact
+        except mc.NotAMatroid as error:
+            reported.append(str(error))
+    assert any("and a subset of it dependent" in message for message in reported)
