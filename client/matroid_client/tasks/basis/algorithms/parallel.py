@@ -37,4 +37,4 @@ def _ties_shuffled(elements: Ints, weights: Sequence[float] | None, random: Rand
     if starts_stretch.all():
         return elements
     keys = starts_stretch.cumsum(dtype=np.int64) * len(elements) + random.permutation(len(elements))
-    return elements.take(keys.argsort())
+    return elements[np.argsort(keys)]
