@@ -23,19 +23,23 @@ class NearbyRejections:
         return self._counts.take(elements + NEIGHBOURS)
 
     def add(self, rejected: Ints) -> None:
-        np.add.at(self._counts, rejected[:, None] + np.arange(2 * NEIGHBOURS + 1), 1)
+        # The counts are padded at both ends, so element e has its own at e + NEIGHBOURS.
+        neighbourhoods = rejected[:, None] + np.arange(2 * NEIGHBOURS + 1)
+        np.add.at(self._counts, neighbourhoods, 1)
 
 
 class Odds:
-    """Recent rejection rates, for each of a few kinds of element."""
+    """Recent rejection rates, for each of a few kinds of element. `guess` is the first rate."""
 
     def __init__(self, kinds: int, guess: float) -> None:
         self._guess = self.overall = guess
         self._tries, self._hits = np.zeros(kinds), np.zeros(kinds)
 
     def of(self, kinds: Indices) -> Floats:
-        weight = PRIOR_TRIES + 1 / self.overall
-        return ((self._hits + weight * self.overall) / (self._tries + weight)).take(kinds)
+        """The chance of rejection for elements of these kinds."""
+        prior = PRIOR_TRIES + 1 / self.overall
+        rates = (self._hits + prior * self.overall) / (self._tries + prior)
+        return rates.take(kinds)
 
     def learn(self, kinds: Indices, rejected: Answers, memory: float) -> None:
         """Count these outcomes, and only the share `memory` of the earlier ones."""
@@ -45,3 +49,7 @@ class Odds:
         # A running sum rounds alike on every machine, and NumPy's `sum` need not.
         hits, tries = self._hits.cumsum()[-1], self._tries.cumsum()[-1]
         self.overall = float((hits + self._guess) / (tries + 1))
+
+    def learn_overall(self, rejected: Answers, memory: float) -> None:
+        """The same, for odds that have only one kind."""
+        self.learn(np.zeros(len(rejected), np.intp), rejected, memory)

@@ -22,7 +22,7 @@ class BasisState:
         self.alive = np.ones(len(order), np.bool_)
         """By element: not rejected."""
         self._open = np.ones(len(order), np.bool_)
-        self.heat = NearbyRejections(len(order))
+        self.nearby = NearbyRejections(len(order))
         self._basis = np.empty(len(order), np.int32)
 
     @property
@@ -103,7 +103,7 @@ class BasisState:
         self.alive[news] = False
         self._open[self.place[news]] = False
         self.rejections += len(news)
-        self.heat.add(news)
+        self.nearby.add(news)
         return len(news)
 
     def _set_order(self, order: Ints) -> None:

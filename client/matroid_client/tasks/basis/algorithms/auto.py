@@ -1,4 +1,4 @@
-"""The cheapest way that we have to the best basis.
+"""The default way to the best basis, which looks for a low bill.
 
 Acceptances are cheap in bulk, but each rejection takes a dependent query. `Windows` runs greedy
 and pays for a rejection at the size of the basis. `BlockFilter` finds rejections in small blocks,
@@ -23,23 +23,23 @@ PLAIN_STEPS = 16
 def auto_basis(state: BasisState, setting: Setting) -> Asking[None]:
     price, random = setting.price, setting.random
     allowance = Allowance(state, price)
-    windows, sieve = Windows(state, price), BlockFilter(state, price, random)
+    windows, blocks = Windows(state, price), BlockFilter(state, price, random)
     while state.remaining:
-        yield from allowance.spend(_side_by_side(state, windows, sieve, allowance))
+        yield from allowance.spend(_side_by_side(state, windows, blocks, allowance))
         elements = state.undecided[:PLAIN_STEPS]
-        heat = state.heat.of(elements)
+        nearby = state.nearby.of(elements)
         yield from allowance.plain(elements)
-        windows.observe(heat, ~state.alive[elements])
+        windows.observe(nearby, ~state.alive[elements])
 
 
 def _side_by_side(
-    state: BasisState, windows: Windows, sieve: BlockFilter, allowance: Allowance
+    state: BasisState, windows: Windows, blocks: BlockFilter, allowance: Allowance
 ) -> Asking[None]:
-    """Greedy waits while the sieve has bargains, and otherwise shares its requests."""
-    with closing(Interleaver()) as crew:
+    """Greedy waits while blocks find rejections more cheaply, and otherwise shares requests."""
+    with closing(Interleaver()) as interleaver:
         while state.remaining:
-            sieve.launch(crew, windows.worth, allowance.slack())
-            if not (windows.busy or sieve.has_bargain):
-                crew.add(windows.advance(allowance.slack()))
-            if crew:
-                yield from crew.step()
+            blocks.launch(interleaver, windows.worth, allowance.slack())
+            if not (windows.busy or blocks.outbids_greedy):
+                interleaver.add(windows.advance(allowance.slack()))
+            if interleaver:
+                yield from interleaver.step()

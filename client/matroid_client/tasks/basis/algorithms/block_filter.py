@@ -12,11 +12,14 @@ from matroid_client.oracle.costs import CostFunction
 from matroid_client.queries.asking import Asking, Random, cost_of
 from matroid_client.queries.group_testing import GroupTester, Indices, hazard
 from matroid_client.queries.interleaving import Interleaver
-from matroid_client.tasks.basis.algorithms.block_shapes import BlockShape, meshes
+from matroid_client.tasks.basis.algorithms.block_shapes import BlockShape, all_shapes
 from matroid_client.tasks.basis.state import BasisState
 
-# Odds are learned for this many bands of weight, and three degrees of heat in each.
-BANDS = 8
+# Odds are learned for this many bands of weight. Within a band, elements differ by whether none,
+# up to FEW_NEARBY or more of their neighbours were rejected, which makes three degrees.
+BANDS, DEGREES, FEW_NEARBY = 8, 3, 3
+# A shape's odds keep this share of their past after each wave.
+ODDS_MEMORY = 0.7
 # Shapes within this factor of the cheapest work together, which fills requests.
 CLOSE = 3.0
 # One round of waves aims at this share of the undecided elements, and stakes half the slack.
@@ -34,86 +37,98 @@ QUICK, PROVEN = 128, 20
 
 
 class BlockFilter:
+    """Tests blocks in waves: a wave is many blocks of one shape, settled side by side.
+
+    `worth` is always what greedy would pay for one rejection, and so the most that one may cost.
+    """
+
     def __init__(self, state: BasisState, price: CostFunction, random: Random) -> None:
         self._state, self._price, self._random = state, price, random
-        self._meshes = meshes(len(state.order), price, 3 * BANDS)
+        self._shapes = all_shapes(len(state.order), price, BANDS * DEGREES)
         self._stage_end = 0.0
         self._bookings = 0
-        self._last_look: object = None
-        self.has_bargain = False
+        self._last_situation: object = None
+        self.outbids_greedy = False
         """Whether greedy should wait for a shape that is at work."""
 
-    def launch(self, crew: Interleaver, worth: float, slack: int) -> None:
+    def launch(self, interleaver: Interleaver, worth: float, slack: int) -> None:
         """Start a wave for each idle shape that is among the cheapest, and below `worth`."""
         state = self._state
-        look = self._bookings, state.frontier, worth
-        if crew and look == self._last_look:
+        situation = self._bookings, state.frontier, worth
+        if interleaver and situation == self._last_situation:
             return
-        self._last_look = look
+        self._last_situation = situation
+        self._fade_with_progress()
+        # A block far above the rank costs more than greedy's query, and one needs room to be drawn.
+        largest = min(2 * state.rank, state.upper_bound // 2)
+        quotes = {
+            shape: shape.quote
+            for shape in self._shapes
+            if shape.size <= largest and (shape.busy or 2 * shape.block_price < slack)
+        }
+        ceiling = min(worth, CLOSE * min(quotes.values(), default=0))
+        chosen = [shape for shape, quote in quotes.items() if quote < ceiling]
+        for shape in chosen:
+            if not shape.busy:
+                share = min(WAVE * state.remaining * worth, slack / 2) / len(chosen)
+                # A wave at most doubles what its shape has spent, so a wrong hope is cheap.
+                interleaver.add(self._wave(shape, worth, min(share, max(shape.spent, worth / 2))))
+        self.outbids_greedy = any(shape.size <= QUICK or shape.found > PROVEN for shape in chosen)
+
+    def _fade_with_progress(self) -> None:
+        state = self._state
         if state.frontier > self._stage_end:
             ahead = min(2 * state.frontier, len(state.order) - state.frontier)
             self._stage_end = state.frontier + STAGE * ahead
-            for mesh in self._meshes:
-                mesh.fade(FADE)
-        largest = min(2 * state.rank, state.upper_bound // 2)
-        quotes = {
-            mesh: mesh.quote
-            for mesh in self._meshes
-            if mesh.size <= largest and (mesh.busy or 2 * mesh.block_price < slack)
-        }
-        ceiling = min(worth, CLOSE * min(quotes.values(), default=0))
-        chosen = [mesh for mesh, quote in quotes.items() if quote < ceiling]
-        for mesh in chosen:
-            if not mesh.busy:
-                share = min(WAVE * state.remaining * worth, slack / 2) / len(chosen)
-                # A wave at most doubles what its shape has spent, so a wrong hope is cheap.
-                crew.add(self._wave(mesh, worth, min(share, max(mesh.spent, worth / 2))))
-        self.has_bargain = any(mesh.size <= QUICK or mesh.found > PROVEN for mesh in chosen)
+            for shape in self._shapes:
+                shape.fade(FADE)
 
-    def _wave(self, mesh: BlockShape, worth: float, funds: float) -> Asking[None]:
-        """GroupTester as many blocks as `funds` should pay for, side by side."""
+    def _wave(self, shape: BlockShape, worth: float, funds: float) -> Asking[None]:
+        """Settle as many blocks as `funds` should pay for, side by side."""
         state = self._state
-        blocks = mesh.draw(state.alive, int(funds / max(1, mesh.block_price)), self._random)
+        blocks = shape.draw(state.alive, int(funds / max(1, shape.block_price)), self._random)
         places = np.sort(state.place[blocks], axis=1).astype(np.intp)
         accepted = places < state.frontier
         kinds, count = self._kinds(places.ravel()), len(blocks)
-        sift = GroupTester(
+        tester = GroupTester(
             state.order[places.ravel()],
-            np.full(count, mesh.size),
-            hazard(mesh.odds.of(kinds)),
+            np.full(count, shape.size),
+            hazard(shape.odds.of(kinds)),
             known=accepted.sum(axis=1),
         )
-        stake = PATIENCE * (worth + mesh.block_price * count)
-        spent, unbooked, mesh.busy = 0, count, True
+        stake = PATIENCE * (worth + shape.block_price * count)
+        spent, unbooked, shape.busy = 0, count, True
         try:
-            with closing(sift.run()) as asking:
+            with closing(tester.run()) as asking:
                 groups = next(asking)
-                while spent <= stake + worth * sift.rejections.sum():
+                while spent <= stake + worth * tester.rejections.sum():
                     if len(groups[0].lengths) * STRAGGLERS <= unbooked:
-                        self._book(mesh, sift, spent, unbooked, worth)
+                        self._book(shape, tester, spent, unbooked, worth)
                         spent = unbooked = 0
                     spent += cost_of(groups, self._price)
                     groups = asking.send((yield groups))
         except StopIteration:
             tried = ~accepted.ravel()
-            mesh.odds.learn(kinds[tried], ~sift.kept[tried], memory=0.7)
+            shape.odds.learn(kinds[tried], ~tester.kept[tried], memory=ODDS_MEMORY)
         finally:
-            self._book(mesh, sift, spent, unbooked, worth)
+            self._book(shape, tester, spent, unbooked, worth)
 
     def _kinds(self, places: Indices) -> Indices:
         state = self._state
-        band = np.maximum(places - state.frontier, 0) * BANDS // (len(state.order) - state.frontier)
-        warmth = np.minimum((state.heat.of(state.order[places]) + 2) // 3, 2)
-        kinds: Indices = 3 * band + warmth
+        past_frontier = np.maximum(places - state.frontier, 0)
+        band = past_frontier * BANDS // (len(state.order) - state.frontier)
+        nearby = state.nearby.of(state.order[places])
+        kinds: Indices = DEGREES * band + (nearby > 0) + (nearby > FEW_NEARBY)
         return kinds
 
     def _book(
-        self, mesh: BlockShape, sift: GroupTester, spent: int, blocks: int, worth: float
+        self, shape: BlockShape, tester: GroupTester, spent: int, blocks: int, worth: float
     ) -> None:
         """Record rejections and their cost. Booking a wave's blocks frees its shape."""
-        mesh.fade(MEMORY / (MEMORY + spent / worth))
-        mesh.spent += max(spent, mesh.price)
-        mesh.found += self._state.reject(sift.rejected)
-        mesh.blocks += blocks
-        mesh.busy &= not blocks
+        shape.fade(MEMORY / (MEMORY + spent / worth))
+        shape.spent += max(spent, shape.price)
+        shape.found += self._state.reject(tester.rejected)
+        shape.blocks += blocks
+        if blocks:
+            shape.busy = False
         self._bookings += 1

@@ -1,4 +1,4 @@
-"""One shape of block for the sieve: how its blocks are drawn, and what its rejections have cost."""
+"""One shape of block: how its blocks are drawn, and what its rejections have cost."""
 
 import math
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ SMALLEST_BLOCK = 8
 RUNS = (1, 16, 128)
 # A shape is credited with about this many rejections that it has yet to find.
 HOPE = 0.4
+# It is also charged this many queries in advance, so that of two untried shapes the smaller wins.
+ADVANCE_QUERIES = 2
 
 
 @dataclass(eq=False)
@@ -37,10 +39,12 @@ class BlockShape:
     @property
     def quote(self) -> float:
         """A hopeful price for one rejection, so that a shape with little history gets a try."""
-        return (self.spent + 2 * self.price) / (self.found + HOPE * (1 + math.sqrt(self.found) / 2))
+        hoped_for = HOPE * (1 + math.sqrt(self.found) / 2)
+        return (self.spent + ADVANCE_QUERIES * self.price) / (self.found + hoped_for)
 
     @property
     def block_price(self) -> float:
+        """About what it costs to settle one block."""
         return (self.spent + self.price) / (self.blocks + 1)
 
     def fade(self, memory: float) -> None:
@@ -52,7 +56,7 @@ class BlockShape:
         """From one to `count` disjoint blocks of live elements, one in each row."""
         live = np.flatnonzero(alive)
         if self.run == self.size:
-            # Blocks of one run take turns along the ground set, so none is sifted twice in a row.
+            # Blocks of one run take turns along the ground set, so none is tested twice in a row.
             count = max(1, min(count, len(live) // self.size))
             picked = (live.searchsorted(self._cursor) + np.arange(count * self.size)) % len(live)
             self._cursor = int(live[picked[-1]]) + 1
@@ -60,11 +64,12 @@ class BlockShape:
             count = max(1, min(count, len(live) // self.size // 2))
             total, spare = divmod(len(live), self.run)
             runs = random.permutation(total)[: count * self.size // self.run]
-            picked = (runs * self.run + random.randint(spare + 1))[:, None] + np.arange(self.run)
+            run_starts = runs * self.run + random.randint(spare + 1)
+            picked = run_starts[:, None] + np.arange(self.run)
         return live.take(picked).reshape(count, self.size)
 
 
-def meshes(elements: int, price: CostFunction, kinds: int) -> list[BlockShape]:
+def all_shapes(elements: int, price: CostFunction, kinds: int) -> list[BlockShape]:
     """Every shape whose blocks hold at most half of the elements."""
     doublings = (elements // SMALLEST_BLOCK).bit_length() - 1
     return [

@@ -13,6 +13,8 @@ from matroid_client.tasks.basis.state import BasisState
 # Caps on the samples that run side by side, which keep a request within a few megabytes.
 MOST_SAMPLES = 4096
 MOST_SAMPLED_ELEMENTS = 1 << 20
+# A sample draws this many more gaps than it expects to need, so that one draw usually serves.
+SPARE_DRAWS = 16
 
 
 def bounded_circumference(state: BasisState, setting: Setting) -> Asking[None]:
@@ -43,7 +45,7 @@ def bounded_circumference(state: BasisState, setting: Setting) -> Asking[None]:
 
 def _sample(elements: Ints, rate: float, random: Random) -> Ints:
     """Keep each element with probability `rate`, in time proportional to the number kept."""
-    stride = int(rate * len(elements)) + 16
+    stride = int(rate * len(elements)) + SPARE_DRAWS
     kept = random.geometric(rate, stride).cumsum() - 1
     while kept[-1] < len(elements):
         kept = np.concatenate((kept, kept[-1] + random.geometric(rate, stride).cumsum()))

@@ -1,4 +1,4 @@
-"""The cheapest way that we have to the smallest partition.
+"""The default way to the smallest partition, which looks for a low bill.
 
 It comes down from above: dissolve some sets, and place their elements in the others by
 push-relabel. So queries stay near n/k elements, and usually only the last attempt fails.
@@ -17,7 +17,7 @@ from matroid_client.tasks.partition.state import PartitionState, confirm
 
 # The share of the sets that one attempt dissolves. More risks a failure far below the optimum,
 # which is all wasted, and less would take too many attempts when there are thousands of sets.
-BOLDEST, TIMIDEST = 0.3, 0.01
+LARGEST_SHARE, SMALLEST_SHARE = 0.3, 0.01
 
 
 def auto_partition(state: PartitionState, setting: Setting) -> Asking[None]:
@@ -26,24 +26,21 @@ def auto_partition(state: PartitionState, setting: Setting) -> Asking[None]:
         return
     inherited = state.parts
     sets = inherited or (yield from _halve(state, random.permutation(state.size).astype(np.int32)))
-    packing, placer, flats = (
-        PartialPartition(sets, state.size),
-        Placer(state.size, random),
-        LevelBases(state, price),
-    )
-    share = BOLDEST
-    while (k := len(packing.sets)) > state.lower_bound:
-        attempt = packing.fork()
+    partial = PartialPartition(sets, state.size)
+    placer, bases = Placer(state.size, random), LevelBases(state, price)
+    share = LARGEST_SHARE
+    while (k := len(partial.sets)) > state.lower_bound:
+        attempt = partial.fork()
         attempt.dissolve(max(1, min(int(share * k), k - state.lower_bound)))
-        if (yield from _refill(attempt, placer, flats)):
-            packing = attempt
-            state.found_parts(packing.sets)
+        if (yield from _refill(attempt, placer, bases)):
+            partial = attempt
+            state.found_parts(partial.sets)
             # The longer an element had to search, the fewer sets have room left.
-            share = min(BOLDEST, max(TIMIDEST, 1 / (1 + placer.most_tries)))
+            share = min(LARGEST_SHARE, max(SMALLEST_SHARE, 1 / (1 + placer.most_tries)))
         else:
             share /= 2
     if inherited or placer.evictor.exchanged:
-        yield from confirm(packing.sets)
+        yield from confirm(partial.sets)
 
 
 def _halve(state: PartitionState, elements: Ints) -> Asking[list[Ints]]:
@@ -68,14 +65,14 @@ def _halve(state: PartitionState, elements: Ints) -> Asking[list[Ints]]:
     return sets
 
 
-def _refill(packing: PartialPartition, placer: Placer, flats: LevelBases) -> Asking[bool]:
+def _refill(partial: PartialPartition, placer: Placer, bases: LevelBases) -> Asking[bool]:
     """Place the whole pool, or find a witness that these sets are too few."""
-    placer.begin(packing)
-    while len(packing.pool):
-        yield from flats.lift(packing)
-        yield from flats.sweep(packing)
-        if flats.refutes(packing):
+    placer.begin(partial)
+    while len(partial.pool):
+        yield from bases.lift(partial)
+        yield from bases.sweep(partial)
+        if bases.refutes(partial):
             return False
-        homeless = yield from placer.place(packing)
-        yield from flats.promote(packing, homeless)
+        refused_by_all = yield from placer.place(partial)
+        yield from bases.promote(partial, refused_by_all)
     return True

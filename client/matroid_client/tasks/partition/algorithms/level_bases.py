@@ -1,4 +1,4 @@
-"""Relabelling through flats: whatever T_j spans belongs at level j.
+"""Relabelling through level bases: whatever T_j spans belongs at level j.
 
 Plain push-relabel needs a refusal from each of the k sets to raise an element. Here only the few
 elements that make up T_j pay that. Any other rises after one small query, even from inside a set.
@@ -12,24 +12,35 @@ from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Answers, Ints
 from matroid_client.oracle.costs import CostFunction
 from matroid_client.queries.asking import Asking, each_with
-from matroid_client.queries.group_testing import Floats, GroupTester, hazard
+from matroid_client.queries.group_testing import Floats, GroupTester, Indices, hazard, lengths_of
 from matroid_client.queries.odds import LIKELY, Odds
 from matroid_client.tasks.partition.algorithms.partial_partition import (
     KINDS,
     PartialPartition,
+    at_or_above,
     by_key,
 )
 from matroid_client.tasks.partition.state import PartitionState
 
-# An element that rises after its eviction could have risen in place. It earns sweeps this many
-# of the queries that evicting it took, and an element that a sweep raises earns them RETURN.
-RENT, RETURN = 3.0, 1.5
+# A sweep looks inside the sets for elements that belong higher, and is paid for from a credit.
+# An element that rises after its eviction could have risen in place. It adds the price of this
+# many eviction queries to the credit, and an element that a sweep raises adds the second number.
+CREDIT_FOR_A_MISS, CREDIT_FOR_A_FIND = 3.0, 1.5
 # A sweep waits until it can pay for this many queries, so that its requests are not nearly empty.
 SMALLEST_SWEEP = 16
-# It skips an element that was checked when its flat had this share of its present length.
+# It skips an element that was checked when the level basis had this share of its present length.
 FRESH = 0.8
 # Its rows end at this many expected rejections, or this many elements, to take few requests.
 SWEEP_HAZARD, SWEEP_ROW = 1.5, 24
+# A row is also at most this much longer than the level basis, or it would hold circuits itself.
+ROW_EXCESS = 4
+# The first guess at the chance that a sweep finds an element spanned, and the share of their past
+# that those odds keep after each round.
+FIRST_SWEEP_RATE, SWEEP_MEMORY = 0.1, 0.7
+# The same two for the chance that an element which every set has refused is spanned already.
+FIRST_PROMOTION_RATE, PROMOTION_MEMORY = 0.2, 0.8
+# A matroid has at most its rank plus this many level bases before two of them give a witness.
+SPARE_LEVELS = 3
 
 
 class LevelBases:
@@ -37,115 +48,128 @@ class LevelBases:
         self._state, self._price = state, price
         self._credit: dict[int, float] = defaultdict(float)
         """By level: what may be spent on looking for its elements that belong higher."""
-        self._odds: dict[int, Odds] = defaultdict(lambda: Odds(KINDS, 0.1))
-        self._joining = Odds(1, 0.2)
+        self._odds: dict[int, Odds] = defaultdict(lambda: Odds(KINDS, FIRST_SWEEP_RATE))
+        self._promotion_odds = Odds(1, FIRST_PROMOTION_RATE)
 
-    def promote(self, packing: PartialPartition, elements: Ints) -> Asking[None]:
-        """Raise elements that every set has refused, and extend the flats to span them."""
-        levels = [(level, elements[at]) for level, at in by_key(packing.level[elements])]
+    def promote(self, partial: PartialPartition, elements: Ints) -> Asking[None]:
+        """Raise elements that every set has refused, and extend the level bases to span them."""
+        levels = _by_level(partial, elements)
         if not levels:
             return
-        rows = [np.concatenate((packing.flats[level], own)) for level, own in levels]
-        known = np.array([len(packing.flats[level]) for level, _ in levels])
+        rows = [np.concatenate((partial.level_bases[level], members)) for level, members in levels]
+        known = lengths_of([partial.level_bases[level] for level, _ in levels])
         cells = np.concatenate(rows)
-        # An element that was just checked against its flat needs no query if it comes first.
-        fresh = np.array([packing.checked[own[0]] for _, own in levels]) == known
-        hazards = hazard(np.full(len(cells), self._joining.overall))
-        sift = GroupTester(cells, np.array(list(map(len, rows))), hazards, known=known + fresh)
-        yield from sift.run()
-        outcomes = np.arange(len(elements)) < len(sift.rejected)
-        self._joining.learn(np.zeros(len(elements), np.intp), outcomes, 0.8)
-        for (level, _), row, start in zip(levels, rows, sift.starts, strict=True):
-            packing.flats[level] = row[sift.kept[start : start + len(row)]]
-        if len(packing.flats[-1]):
-            packing.flats.append(EMPTY)
-        packing.raise_level(elements)
-        self._look_for_witness(packing)
+        # An element that was just checked against its basis needs no query if it comes first.
+        fresh = np.array([partial.checked[members[0]] for _, members in levels]) == known
+        hazards = hazard(np.full(len(cells), self._promotion_odds.overall))
+        tester = GroupTester(cells, lengths_of(rows), hazards, known=known + fresh)
+        yield from tester.run()
+        # With one kind of element only the number of rejections matters, and not who they were.
+        outcomes = np.arange(len(elements)) < len(tester.rejected)
+        self._promotion_odds.learn_overall(outcomes, PROMOTION_MEMORY)
+        for (level, _), row, start in zip(levels, rows, tester.starts, strict=True):
+            partial.level_bases[level] = row[tester.kept[start : start + len(row)]]
+        if len(partial.level_bases[-1]):
+            partial.level_bases.append(EMPTY)
+        partial.raise_level(elements)
+        self._look_for_witness(partial)
 
-    def lift(self, packing: PartialPartition) -> Asking[None]:
-        """Raise each element of the pool for as long as the flat above it spans it."""
-        while len(elements := self._unchecked(packing, packing.pool, 1.0)):
-            levels = [(level, elements[at]) for level, at in by_key(packing.level[elements])]
-            answers = yield [each_with(packing.flats[level], own) for level, own in levels]
-            for level, own in levels:
-                spanned, answers = ~answers[: len(own)], answers[len(own) :]
-                self._record(packing, level, own, spanned)
-                self._credit[level] += RENT * spanned.sum() * self._push_price(packing, level)
-            self._look_for_witness(packing)
+    def lift(self, partial: PartialPartition) -> Asking[None]:
+        """Raise each element of the pool for as long as the level basis above it spans it."""
+        while len(elements := self._unchecked(partial, partial.pool, 1.0)):
+            levels = _by_level(partial, elements)
+            answers = yield [
+                each_with(partial.level_bases[level], members) for level, members in levels
+            ]
+            for level, members in levels:
+                spanned, answers = ~answers[: len(members)], answers[len(members) :]
+                self._record(partial, level, members, spanned)
+                push_price = self._push_price(partial, level)
+                self._credit[level] += CREDIT_FOR_A_MISS * spanned.sum() * push_price
+            self._look_for_witness(partial)
 
-    def sweep(self, packing: PartialPartition) -> Asking[None]:
+    def sweep(self, partial: PartialPartition) -> Asking[None]:
         """Raise elements inside the sets, for as long as that is cheaper than evicting them."""
-        for level, flat in enumerate(packing.flats[:-1]):
-            price = max(1, self._price(len(flat) + 1))
-            while self._credit[level] > SMALLEST_SWEEP * price and not self.refutes(packing):
-                here = np.flatnonzero(packing.level == level).astype(np.int32)
-                waiting = self._unchecked(packing, here, FRESH)
+        for level, basis in enumerate(partial.level_bases[:-1]):
+            price = max(1, self._price(len(basis) + 1))
+            while self._credit[level] > SMALLEST_SWEEP * price and not self.refutes(partial):
+                here = np.flatnonzero(partial.level == level).astype(np.int32)
+                waiting = self._unchecked(partial, here, FRESH)
                 if not len(waiting):
                     self._credit[level] = 0
                     break
-                kinds = packing.kinds(waiting)
-                # The likeliest go first, as many as the credit should pay for.
-                chances = self._odds[level].of(kinds) * (
-                    1 - packing.checked[waiting] / len(flat) / 2
-                )
-                order = np.argsort(-chances, kind="stable")
-                bits = np.minimum(1, 2 * np.sqrt(chances[order]) + 2 / len(flat)).cumsum()
-                order = order[: 1 + bits.searchsorted(self._credit[level] / price)]
-                spanned, cost = yield from self._spanned(flat, waiting[order], chances[order])
-                self._odds[level].learn(kinds[order], spanned, 0.7)
-                self._record(packing, level, waiting[order], spanned)
-                saved = RETURN * spanned.sum() * self._push_price(packing, level)
+                kinds = partial.kinds(waiting)
+                # What most of this basis has already failed to span is up to half as likely.
+                checked_share = partial.checked[waiting] / len(basis)
+                chances = self._odds[level].of(kinds) * (1 - checked_share / 2)
+                order = _likeliest(chances, len(basis), queries=self._credit[level] / price)
+                spanned, cost = yield from self._spanned(basis, waiting[order], chances[order])
+                self._odds[level].learn(kinds[order], spanned, SWEEP_MEMORY)
+                self._record(partial, level, waiting[order], spanned)
+                saved = CREDIT_FOR_A_FIND * spanned.sum() * self._push_price(partial, level)
                 self._credit[level] += saved - cost
-                self._look_for_witness(packing)
+                self._look_for_witness(partial)
 
-    def refutes(self, packing: PartialPartition) -> bool:
-        return self._state.lower_bound > len(packing.sets)
+    def refutes(self, partial: PartialPartition) -> bool:
+        return self._state.lower_bound > len(partial.sets)
 
-    def _spanned(self, flat: Ints, elements: Ints, chances: Floats) -> Asking[tuple[Answers, int]]:
-        """Which elements `flat` spans, and about what that cost. The likeliest come first."""
+    def _spanned(self, basis: Ints, elements: Ints, chances: Floats) -> Asking[tuple[Answers, int]]:
+        """Which elements `basis` spans, and about what that cost. The likeliest come first."""
         likely = int((chances > LIKELY).sum())
         suspects = np.arange(len(elements)) < likely
         hazards = hazard(chances[likely:])
-        rows = (
-            np.maximum(hazards / SWEEP_HAZARD, 1 / min(len(flat) + 4, SWEEP_ROW))
-            .cumsum()
-            .astype(np.intp)
-        )
-        sift = GroupTester(elements[likely:], np.bincount(rows), hazards, base=flat)
-        yield from sift.run()
+        # Each element fills a share of a row, by its hazard or else by the longest row's length.
+        longest_row = min(len(basis) + ROW_EXCESS, SWEEP_ROW)
+        row_shares = np.maximum(hazards / SWEEP_HAZARD, 1 / longest_row)
+        row_lengths = np.bincount(row_shares.cumsum().astype(np.intp))
+        tester = GroupTester(elements[likely:], row_lengths, hazards, base=basis)
+        yield from tester.run()
         # A row also rejects what is spanned only with the help of its other elements.
-        suspects[likely:] = ~sift.kept
+        suspects[likely:] = ~tester.kept
         spanned = suspects.copy()
         if suspects.any():
-            spanned[suspects] = ~(yield [each_with(flat, elements[suspects])])
-        queries = sift.queries + int(suspects.sum())
-        return spanned, queries * self._price(len(flat) + 1 + sift.volume // max(1, queries))
+            spanned[suspects] = ~(yield [each_with(basis, elements[suspects])])
+        queries = tester.queries + int(suspects.sum())
+        mean_size = len(basis) + 1 + tester.volume // max(1, queries)
+        return spanned, queries * self._price(mean_size)
 
-    def _unchecked(self, packing: PartialPartition, elements: Ints, share: float) -> Ints:
-        lengths = np.array(list(map(len, packing.flats)))
-        return elements.compress(
-            packing.checked[elements] < share * lengths[packing.level[elements]]
-        )
+    def _unchecked(self, partial: PartialPartition, elements: Ints, share: float) -> Ints:
+        """Those last checked against less than this share of the level basis above them."""
+        basis_lengths = lengths_of(partial.level_bases)[partial.level[elements]]
+        return elements.compress(partial.checked[elements] < share * basis_lengths)
 
     def _record(
-        self, packing: PartialPartition, level: int, elements: Ints, spanned: Answers
+        self, partial: PartialPartition, level: int, elements: Ints, spanned: Answers
     ) -> None:
-        packing.checked[elements] = len(packing.flats[level])
-        packing.refused(elements[spanned])
-        packing.raise_level(elements[spanned])
+        partial.checked[elements] = len(partial.level_bases[level])
+        partial.refused(elements[spanned])
+        partial.raise_level(elements[spanned])
 
-    def _push_price(self, packing: PartialPartition, level: int) -> int:
-        return self._price(len(packing.top(0, level)) + 1)
+    def _push_price(self, partial: PartialPartition, level: int) -> int:
+        return self._price(len(partial.top(0, level)) + 1)
 
-    def _look_for_witness(self, packing: PartialPartition) -> None:
-        """Two flats of one rank would give a witness, so no level passes the rank."""
-        at_or_above = np.bincount(packing.level)[::-1].cumsum()[::-1]
-        for level, flat in enumerate(packing.flats[:-1], 1):
-            if at_or_above[level] > self._state.lower_bound * len(flat):
-                elements = np.flatnonzero(packing.level >= level).astype(np.int32)
-                self._state.found_witness(elements, flat)
-        if len(packing.flats) > len(packing.flats[0]) + 3 and not self.refutes(packing):
+    def _look_for_witness(self, partial: PartialPartition) -> None:
+        """Two level bases of one rank would give a witness, so no level passes the rank."""
+        spanned_counts = at_or_above(np.bincount(partial.level))
+        for level, basis in enumerate(partial.level_bases[:-1], 1):
+            if spanned_counts[level] > self._state.lower_bound * len(basis):
+                elements = np.flatnonzero(partial.level >= level).astype(np.int32)
+                self._state.found_witness(elements, basis)
+        most_levels = len(partial.level_bases[0]) + SPARE_LEVELS
+        if len(partial.level_bases) > most_levels and not self.refutes(partial):
             raise NotAMatroid(
                 "the oracle is not a matroid: its answers give a chain of spans "
                 "that is longer than their rank"
             )
+
+
+def _by_level(partial: PartialPartition, elements: Ints) -> list[tuple[int, Ints]]:
+    return [(level, elements[at]) for level, at in by_key(partial.level[elements])]
+
+
+def _likeliest(chances: Floats, basis_length: int, queries: float) -> Indices:
+    """The positions of the highest chances, as many as this number of queries should settle."""
+    order = np.argsort(-chances, kind="stable")
+    # Group tests settle an element with about 2 sqrt(chance) queries, and never need more than one.
+    queries_each = np.minimum(1, 2 * np.sqrt(chances[order]) + 2 / basis_length)
+    return order[: 1 + queries_each.cumsum().searchsorted(queries)]

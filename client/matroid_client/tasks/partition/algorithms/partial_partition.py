@@ -1,7 +1,8 @@
 """Disjoint independent sets with a level for each element: what `auto` pushes and relabels.
 
-I(j) is the part of the set I at level j or above, and the flat T_j is a basis of all the elements
-at level j or above. One invariant holds: for every set I and every j, I(j - 1) spans T_j.
+I(j) is the part of the set I at level j or above, and the level basis T_j is a basis of all the
+elements at level j or above. One invariant holds: for every set I and every j, I(j - 1)
+spans T_j.
 """
 
 import copy
@@ -14,9 +15,10 @@ from matroid_client.oracle.batch import EMPTY, Ints
 from matroid_client.queries.group_testing import Indices
 from matroid_client.queries.odds import NearbyRejections
 
-# An element is of one of 3 kinds by its own refusals, times one of these by its neighbours'.
-_HEAT_STEPS = np.array([1, 2, 4, 7])
-KINDS = 3 * (len(_HEAT_STEPS) + 1)
+# An element's kind says how many of these counts its own refusals reach, and its neighbours'.
+_OWN_STEPS, _NEARBY_STEPS = np.array([1, 3]), np.array([1, 2, 4, 7])
+_NEARBY_KINDS = len(_NEARBY_STEPS) + 1
+KINDS = (len(_OWN_STEPS) + 1) * _NEARBY_KINDS
 
 
 class PartialPartition:
@@ -25,12 +27,12 @@ class PartialPartition:
         self.pool = EMPTY
         """The elements that are in no set."""
         self.level = np.zeros(size, np.intp)
-        self.flats = [EMPTY]
+        self.level_bases = [EMPTY]
         """T_1, T_2 and so on. The last is always empty."""
         self.checked = np.zeros(size, np.intp)
-        """By element: how long the flat above its level was when it last failed to span it."""
+        """By element: how long the basis above its level was when it last failed to span it."""
         self._refusals = np.zeros(size, np.intp)
-        self._heat = NearbyRejections(size)
+        self._nearby = NearbyRejections(size)
 
     def top(self, index: int, level: int) -> Ints:
         """I(level) of one set."""
@@ -48,19 +50,20 @@ class PartialPartition:
         self.checked[elements] = 0
 
     def refused(self, elements: Ints) -> None:
-        """Remember that these were spanned, a hint that they and their neighbours are crowded."""
-        self._heat.add(elements[self._refusals[elements] == 0])
+        """Remember that these were spanned, a sign that they and their neighbours are crowded."""
+        self._nearby.add(elements[self._refusals[elements] == 0])
         self._refusals[elements] += 1
 
     def kinds(self, elements: Ints) -> Indices:
         """A number below KINDS, which is higher for elements that seem harder to place."""
-        own = np.searchsorted((1, 3), self._refusals[elements], side="right")
-        return own * (KINDS // 3) + _HEAT_STEPS.searchsorted(self._heat.of(elements), side="right")
+        own = _OWN_STEPS.searchsorted(self._refusals[elements], side="right")
+        nearby = _NEARBY_STEPS.searchsorted(self._nearby.of(elements), side="right")
+        return own * _NEARBY_KINDS + nearby
 
     def fork(self) -> Self:
-        """A copy to try something on. Hints, which cannot be wrong, stay shared."""
+        """A copy to try something on. Refusals, which only guide guesses, are shared."""
         twin = copy.copy(self)
-        twin.sets, twin.flats = list(self.sets), list(self.flats)
+        twin.sets, twin.level_bases = list(self.sets), list(self.level_bases)
         twin.level, twin.checked = self.level.copy(), self.checked.copy()
         return twin
 
@@ -71,3 +74,8 @@ def by_key(keys: Indices) -> list[tuple[int, Indices]]:
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1)).tolist()
     bounds = zip(starts, [*starts[1:], len(keys)], strict=False)
     return [(int(keys[order[start]]), order[start:stop]) for start, stop in bounds]
+
+
+def at_or_above(counts: Indices) -> Indices:
+    """From the number of elements at each level, the number at that level or a higher one."""
+    return counts[::-1].cumsum()[::-1]

@@ -1,10 +1,12 @@
 """Pushing: the pool's elements look for a set that takes them, all at once."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from matroid_client.oracle.batch import Answers, Ints
 from matroid_client.queries.asking import Asking, Random, each_with
-from matroid_client.queries.group_testing import Floats, GroupTester, Indices, hazard, ranges
+from matroid_client.queries.group_testing import Floats, GroupTester, Indices, ranges, tailed_rows
 from matroid_client.queries.odds import LIKELY, Odds
 from matroid_client.tasks.partition.algorithms.evicting import Evictor
 from matroid_client.tasks.partition.algorithms.partial_partition import (
@@ -14,9 +16,23 @@ from matroid_client.tasks.partition.algorithms.partial_partition import (
 )
 
 # An element tries one more set at a time for every so many refusals: fewer requests, more waste.
-SCOUT_PACE, CROWD_PACE = 4, 16
+# The few that lead the search speed up sooner than the rest.
+LEADING_PACE, FOLLOWING_PACE = 4, 16
 # The odds of a refusal rest on about this many of the latest offers.
 RECALL = 100
+# First guesses: that a set refuses an element, and that elements which fit alone clash together.
+FIRST_REFUSAL_RATE, FIRST_CLASH_RATE = 0.02, 0.1
+# The odds of a clash keep this share of their past after each round.
+CLASH_MEMORY = 0.8
+
+
+class _Offer(NamedTuple):
+    """Elements of one level that try one set."""
+
+    set_index: int
+    level: int
+    positions: Indices
+    """Where they stand among the elements that were sorted into offers."""
 
 
 class Placer:
@@ -28,124 +44,144 @@ class Placer:
 
     def __init__(self, size: int, random: Random) -> None:
         self._random = random
+        # By element: at this level it tries the sets first, first + stride and so on, modulo k.
         self._first, self._stride, self._tried, self._level = np.zeros((4, size), np.intp)
         self._strides = np.ones(1, np.intp)
-        self._refusing = Odds(2 * KINDS, 0.02)
-        self._clashing = Odds(1, 0.1)
+        self._refusing = Odds(2 * KINDS, FIRST_REFUSAL_RATE)
+        self._clashing = Odds(1, FIRST_CLASH_RATE)
         self.evictor = Evictor()
         self.most_tries = 0
         """The most sets that one element has tried since `begin`."""
 
-    def begin(self, packing: PartialPartition) -> None:
+    def begin(self, partial: PartialPartition) -> None:
         """Deal a new pool evenly. A stride that is coprime to k visits every set once."""
-        k = len(packing.sets)
+        k = len(partial.sets)
         self._strides = np.flatnonzero(np.gcd(np.arange(k), k) == 1)
-        packing.pool = self._random.permutation(packing.pool)
-        self._restart(packing, packing.pool, k - 1 - np.arange(len(packing.pool)) % k)
+        partial.pool = self._random.permutation(partial.pool)
+        self._restart(partial, partial.pool, k - 1 - np.arange(len(partial.pool)) % k)
         self.most_tries = 0
 
-    def place(self, packing: PartialPartition) -> Asking[Ints]:
+    def place(self, partial: PartialPartition) -> Asking[Ints]:
         """One round of offers. Returns the elements that every set has now refused."""
-        k, pool = len(packing.sets), packing.pool
-        risen = pool[self._level[pool] != packing.level[pool]]
-        self._restart(packing, risen, self._random.randint(k, size=len(risen)))
-        kinds = packing.kinds(pool) + KINDS * (packing.level[pool] > 0)
+        k, pool = len(partial.sets), partial.pool
+        risen = pool[self._level[pool] != partial.level[pool]]
+        self._restart(partial, risen, self._random.randint(k, size=len(risen)))
+        kinds = partial.kinds(pool) + KINDS * (partial.level[pool] > 0)
         chances = self._refusing.of(kinds)
         untried = self._tried[pool] == 0
+        # What will probably be accepted skips the screen, and is offered in bulk at once.
         direct = untried & (chances <= LIKELY)
 
-        passed = yield from self._screen(packing, pool[~direct])
+        passed = yield from self._screen(partial, pool[~direct])
         offered = np.concatenate((passed, pool[direct]))
         chances = np.concatenate((np.full(len(passed), self._clashing.overall), chances[direct]))
-        accepted = yield from self._extend(packing, offered, chances, len(passed))
+        accepted = yield from self._extend(partial, offered, chances, len(passed))
         self._tried[offered[~accepted]] += 1
-        packing.refused(offered[~accepted])
+        partial.refused(offered[~accepted])
         memory = RECALL / (RECALL + int(untried.sum()))
         self._refusing.learn(kinds[untried], self._tried[pool[untried]] > 0, memory)
-        self._clashing.learn(np.zeros(len(passed), np.intp), ~accepted[: len(passed)], 0.8)
+        self._clashing.learn_overall(~accepted[: len(passed)], CLASH_MEMORY)
         self.most_tries = max(self.most_tries, int(self._tried[pool].max()))
 
-        evicted = yield from self._admit(packing, offered[accepted])
-        packing.pool = np.concatenate((pool[~np.isin(pool, offered[accepted])], evicted))
-        return packing.pool.compress(self._tried[packing.pool] >= k)
+        evicted = yield from self._admit(partial, offered[accepted])
+        partial.pool = np.concatenate((pool[~np.isin(pool, offered[accepted])], evicted))
+        return partial.pool.compress(self._tried[partial.pool] >= k)
 
     def _restart(
-        self, packing: PartialPartition, elements: Ints, first: Indices, tried: int = 0
+        self, partial: PartialPartition, elements: Ints, first: Indices, tried: int = 0
     ) -> None:
         self._first[elements], self._tried[elements] = first, tried
         self._stride[elements] = self._random.choice(self._strides, len(elements))
-        self._level[elements] = packing.level[elements]
+        self._level[elements] = partial.level[elements]
 
-    def _keys(self, packing: PartialPartition, elements: Ints, ahead: Indices | int = 0) -> Indices:
-        """Each element's level and next set, as one number."""
-        k = len(packing.sets)
+    def _offers(
+        self, partial: PartialPartition, elements: Ints, ahead: Indices | int = 0
+    ) -> list[_Offer]:
+        """Sort elements by their level and by the set that they try next, or `ahead` after it."""
+        k = len(partial.sets)
         steps = self._stride[elements] * (self._tried[elements] + ahead)
-        return packing.level.take(elements) * k + (self._first[elements] + steps) % k
+        sets = (self._first[elements] + steps) % k
+        level_and_set = partial.level.take(elements) * k + sets
+        return [_Offer(key % k, key // k, positions) for key, positions in by_key(level_and_set)]
 
-    def _screen(self, packing: PartialPartition, elements: Ints) -> Asking[Ints]:
+    def _screen(self, partial: PartialPartition, elements: Ints) -> Asking[Ints]:
         """Move each element on to a set that would take it. Returns those that found one.
 
-        A few scouts go fastest. If every set refuses them, they make a flat that spares the rest.
+        A few lead, and go fastest. If every set refuses them, they make a level basis that spans
+        many of the rest, which are then spared the search.
         """
-        k = len(packing.sets)
-        scouts = np.arange(len(elements)) < max(map(len, packing.sets))
+        k = len(partial.sets)
+        leading = np.arange(len(elements)) < max(map(len, partial.sets))
         passed = [elements[:0]]
-        while scouts.any():
-            tried = self._tried[elements]
-            counts = np.minimum(1 + tried // np.where(scouts, SCOUT_PACE, CROWD_PACE), k - tried)
-            asked, ahead = elements.repeat(counts), ranges(np.zeros_like(counts), counts)
-            groups = by_key(self._keys(packing, asked, ahead))
-            answers = yield [
-                each_with(packing.top(key % k, key // k), asked[at]) for key, at in groups
-            ]
-            fits = np.empty(len(asked), np.bool_)
-            fits[np.concatenate([at for _, at in groups])] = answers
-            refusals = np.minimum.reduceat(np.where(fits, ahead, k), counts.cumsum() - counts)
-            self._tried[elements] += np.minimum(refusals, counts)
-            packing.refused(elements[refusals > 0])
-            passed.append(elements[refusals < k])
-            going = (refusals == k) & (self._tried[elements] < k)
-            elements, scouts = elements[going], scouts[going]
+        while leading.any():
+            tried, pace = self._tried[elements], np.where(leading, LEADING_PACE, FOLLOWING_PACE)
+            tries = np.minimum(1 + tried // pace, k - tried)
+            refusals = yield from self._refusals_before_a_fit(partial, elements, tries)
+            self._tried[elements] += refusals
+            partial.refused(elements[refusals > 0])
+            fitted = refusals < tries
+            passed.append(elements[fitted])
+            going = ~fitted & (self._tried[elements] < k)
+            elements, leading = elements[going], leading[going]
         return np.concatenate(passed)
 
+    def _refusals_before_a_fit(
+        self, partial: PartialPartition, elements: Ints, tries: Indices
+    ) -> Asking[Indices]:
+        """Offer each element alone to its next `tries` sets, and count refusals up to a yes."""
+        asked, ahead = elements.repeat(tries), ranges(np.zeros_like(tries), tries)
+        offers = self._offers(partial, asked, ahead)
+        answers = yield [
+            each_with(partial.top(index, level), asked[positions])
+            for index, level, positions in offers
+        ]
+        fits = np.empty(len(asked), np.bool_)
+        fits[np.concatenate([offer.positions for offer in offers])] = answers
+        # A try that fits counts the tries before it, and a refusal counts them all. An element's
+        # tries are consecutive, so the least count among them is that of its first fit.
+        counts, first_tries = np.where(fits, ahead, tries.repeat(tries)), tries.cumsum() - tries
+        refusals: Indices = np.minimum.reduceat(counts, first_tries)
+        return refusals
+
     def _extend(
-        self, packing: PartialPartition, elements: Ints, chances: Floats, screened: int
+        self, partial: PartialPartition, elements: Ints, chances: Floats, screened: int
     ) -> Asking[Answers]:
         """Which elements are independent of their set's I(l) and of each other.
 
         The first `screened` of them are each known to fit alone.
         """
-        k = len(packing.sets)
         accepted = np.ones(len(elements), np.bool_)
-        groups = by_key(self._keys(packing, elements))
-        groups = [(key, at) for key, at in groups if len(at) > 1 or at[0] >= screened]
-        if not groups:
+        offers = [
+            offer
+            for offer in self._offers(partial, elements)
+            if len(offer.positions) > 1 or offer.positions[0] >= screened
+        ]
+        if not offers:
             return accepted
-        tops = [packing.top(key % k, key // k) for key, _ in groups]
-        cells = np.concatenate(
-            [x for top, (_, at) in zip(tops, groups, strict=True) for x in (top, elements[at])]
+        in_doubt = np.concatenate([offer.positions for offer in offers])
+        rows = tailed_rows(
+            [partial.top(offer.set_index, offer.level) for offer in offers],
+            [elements[offer.positions] for offer in offers],
+            chances[in_doubt],
         )
-        known, new = np.array(list(map(len, tops))), np.array([len(at) for _, at in groups])
-        order, stops = np.concatenate([at for _, at in groups]), (known + new).cumsum()
-        hazards, positions = np.zeros(len(cells)), ranges(stops - new, stops)
-        hazards[positions] = hazard(chances[order])
-        leads = np.array([at[0] < screened for _, at in groups])
-        sift = GroupTester(cells, known + new, hazards, known=known + leads)
-        yield from sift.run()
-        accepted[order] = sift.kept[positions]
+        first_fits = np.array([offer.positions[0] < screened for offer in offers])
+        known = rows.head_lengths + first_fits
+        tester = GroupTester(rows.cells, rows.lengths, rows.hazards, known=known)
+        yield from tester.run()
+        accepted[in_doubt] = tester.kept[rows.tail_cells]
         return accepted
 
-    def _admit(self, packing: PartialPartition, elements: Ints) -> Asking[Ints]:
+    def _admit(self, partial: PartialPartition, elements: Ints) -> Asking[Ints]:
         """Put accepted elements in their sets. Returns those that they evict, one each."""
-        k = len(packing.sets)
         arrivals = [
-            (key % k, key // k, elements[at]) for key, at in by_key(self._keys(packing, elements))
+            (index, level, elements[positions])
+            for index, level, positions in self._offers(partial, elements)
         ]
-        pushes = [arrival for arrival in arrivals if arrival[1]]
-        evicted = (yield from self.evictor.evict(packing, pushes)) if pushes else []
-        for index, _, own in arrivals:
-            packing.sets[index] = np.concatenate((packing.sets[index], own))
+        pushes = [(index, level, newcomers) for index, level, newcomers in arrivals if level]
+        evicted = (yield from self.evictor.evict(partial, pushes)) if pushes else []
+        for index, _, newcomers in arrivals:
+            partial.sets[index] = np.concatenate((partial.sets[index], newcomers))
         for (index, _, _), gone in zip(pushes, evicted, strict=True):
-            packing.sets[index] = packing.sets[index][~np.isin(packing.sets[index], gone)]
-            self._restart(packing, gone, np.full(len(gone), index), tried=1)
+            partial.sets[index] = partial.sets[index][~np.isin(partial.sets[index], gone)]
+            self._restart(partial, gone, np.full(len(gone), index), tried=1)
         return np.concatenate([elements[:0], *evicted])

@@ -8,6 +8,7 @@ import numpy as np
 from matroid_client.errors import LoopError, NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Ints
 from matroid_client.queries.asking import Asking, ask, each_with, first_dependent
+from matroid_client.tasks.partition.algorithms.partial_partition import at_or_above
 from matroid_client.tasks.partition.algorithms.setting import Setting
 from matroid_client.tasks.partition.state import PartitionState, confirm
 
@@ -76,6 +77,7 @@ class _Cover:
             heapq.heappush(uncovered, (level + 1, element))
             if self._refuted():
                 return
+        # An element that is in several bases stays only in the first of them.
         _, first = np.unique(self.bases, return_index=True)
         kept = np.zeros(self.bases.shape, np.bool_)
         kept.flat[first] = True
@@ -123,9 +125,9 @@ class _Cover:
         One is found before any element passes level n + 1, whatever the oracle answers.
         """
         k = len(self.bases)
-        at_or_above = np.bincount(self.level)[::-1].cumsum()[::-1]
-        in_last = np.bincount(self.level[self.bases[-1]], minlength=len(at_or_above))
-        excess = at_or_above[1:] - k * in_last[::-1].cumsum()[::-1][:-1]
+        in_all = at_or_above(np.bincount(self.level))
+        in_last = at_or_above(np.bincount(self.level[self.bases[-1]], minlength=len(in_all)))
+        excess = in_all[1:] - k * in_last[:-1]
         if excess.max() > 0:
             level = int(excess.argmax()) + 1
             elements = np.flatnonzero(self.level >= level).astype(np.int32)
