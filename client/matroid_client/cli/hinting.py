@@ -1,23 +1,21 @@
 """`--hint`, for the commands that take it."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from matroid_client.cli.options import Connection
 from matroid_client.cli.output import show_notes
 from matroid_client.cli.reading import Reading
-from matroid_client.cli.sources import open_source
+from matroid_client.cli.sources import is_file, open_source
 from matroid_client.formats.decoding import decodings
 from matroid_client.formats.files import read_bytes
 from matroid_client.hints.hint import Hint
 from matroid_client.hints.model import Model
 from matroid_client.hints.opening import for_a_definition, is_definition, open_hint, read_hint
-from matroid_client.http.address import is_url
 from matroid_client.http.oracle import HttpOracle
 
 HintFile = Annotated[
@@ -48,8 +46,9 @@ def open_hinted(
 
 def _left_for_source(source: str, reading: Reading, connection: Connection) -> Reading:
     """The options without those that can only have been meant for the model."""
-    if is_url(source) or connection.server or not os.path.exists(source):  # noqa: PTH110
+    if not is_file(source, connection):
         return Reading()
     if Path(source).is_file() and is_definition(next(decodings(read_bytes(Path(source))))):
-        return Reading(**for_a_definition(reading.given()))  # type: ignore[arg-type]
+        kept: dict[str, Any] = dict(for_a_definition(reading.given()))
+        return Reading(**kept)
     return reading

@@ -121,10 +121,11 @@ class Sets:
 
 def scrambled(numbers: Ints | Indices) -> Hashes:
     """Sixty-four bits for each number that look random, by the SplitMix64 generator."""
-    bits = (numbers.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    bits: Hashes = (numbers.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return bits ^ bits >> np.uint64(31)
+    bits ^= bits >> np.uint64(31)
+    return bits
 
 
 NO_SETS = Sets(EMPTY, EMPTY)

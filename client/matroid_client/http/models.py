@@ -13,5 +13,6 @@ def read_model(
     private: Server, model: Hostable, reading: ReadingOptions
 ) -> tuple[dict[str, Any], Sequence[str]]:
     """The definition, and each element's label."""
-    oracle = private.host(model, "model", **reading)
+    options: ReadingOptions = {**reading, "weights_optional": True}
+    oracle = private.host(model, "model", **options)
     return json.loads(private._get(f"{matroid_path(oracle.id)}/definition")), oracle.labels

@@ -10,6 +10,8 @@ from matroid_client.queries.asking import Asking, seeded
 from matroid_client.running.resume.job import Method
 from matroid_client.tasks.basis.algorithms import ALGORITHMS
 from matroid_client.tasks.basis.algorithms.setting import Setting
+from matroid_client.tasks.basis.hinted import run as hinted
+from matroid_client.tasks.basis.hinted.hinting import Hinting
 from matroid_client.tasks.basis.state import BasisState
 
 log = logging.getLogger("matroid_client")
@@ -23,13 +25,14 @@ def start(
     weights: Sequence[float] | None,
     circumference: int | None,
     seed: int,
+    hinting: Hinting | None = None,
 ) -> tuple[Asking[None], Method]:
     """The chosen algorithm, and all that its queries depend on."""
     algorithm = checked_choice("algorithm", name, ALGORITHMS)
     seed = whole_number("seed", seed, 0)
     if circumference is not None:
         circumference = whole_number("circumference", circumference, 1)
-    settings = {"seed": seed}
+    settings: dict[str, object] = {"seed": seed}
     if algorithm.needs_circumference:
         if circumference is None:
             raise InvalidInput(
@@ -44,7 +47,11 @@ def start(
     setting = Setting(
         price=price, random=seeded(seed), weights=weights, circumference=circumference
     )
-    return algorithm.run(state, setting), Method(name, algorithm.revision, settings)
+    if hinting is None:
+        return algorithm.run(state, setting), Method(name, algorithm.revision, settings)
+    settings |= {"hint": hinting.hint.fingerprint, "hint revision": hinted.REVISION}
+    asking = hinted.run(state, setting, hinting, algorithm.run, is_auto=name == "auto")
+    return asking, Method(name, algorithm.revision, settings)
 
 
 def able_to_run(options: Mapping[str, object]) -> dict[str, Mapping[str, object]]:

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from matroid_client.formats.documents import Count, Flag, Number
 from matroid_client.formats.text_table import SHOWN_ROWS, screenful
+from matroid_client.hints.report import HintReport
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
 from matroid_client.text import counted
@@ -19,6 +20,10 @@ class BasisResult(Result):
     Some best basis holds all of `elements` and takes the rest from `undecided`. `weights` has one
     weight for each element of the ground set if the caller gave them, and is None if they were
     the matroid's own.
+
+    A run with a hint also fills the last three fields. Each of `circuits` is an element that was
+    left out, and then independent elements that span it and are no worse. `ground_labels` name
+    all elements, so that the result can be matched to another matroid as its hint.
     """
 
     task: ClassVar[str] = "basis"
@@ -30,6 +35,9 @@ class BasisResult(Result):
     minimize: Flag
     undecided: tuple[Count, ...]
     weights: tuple[Number, ...] | None = None
+    hint: HintReport | None = None
+    circuits: tuple[tuple[Count, ...], ...] | None = None
+    ground_labels: tuple[str, ...] | None = None
 
     def text_lines(self, oracle: Oracle) -> Iterator[str]:
         shown = islice(self._members(oracle), SHOWN_ROWS)
@@ -41,6 +49,8 @@ class BasisResult(Result):
             yield f"{best.capitalize()}: {found}"
         else:
             yield f"Part of a {best} (not exact): {found}; {len(self.undecided):,} undecided"
+        if self.hint:
+            yield self.hint.line()
 
     def csv_rows(self, oracle: Oracle) -> Iterator[Sequence[object]]:
         yield "element", "label", "weight"

@@ -4,11 +4,13 @@ import os
 from collections.abc import Callable, Iterable
 
 from matroid_client.arguments import checked_weights
+from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.tasks.basis.choosing import start
+from matroid_client.tasks.basis.hinted.hinting import Hinting
 from matroid_client.tasks.basis.result import BasisResult
 from matroid_client.tasks.basis.state import BasisState
 from matroid_client.tasks.weights import digest, preference, total
@@ -21,6 +23,7 @@ def max_weight_basis(
     algorithm: str = "auto",
     circumference: int | None = None,
     minimize: bool = False,
+    hint: HintSource | None = None,
     seed: int = 0,
     budget: int | None = None,
     resume: str | os.PathLike[str] | None = None,
@@ -35,6 +38,8 @@ def max_weight_basis(
             the paper's "bounded-circumference". Ties go to lower numbers, except with "parallel".
         circumference: The size of the largest circuit, which "bounded-circumference" needs.
         minimize: Find the basis of least weight.
+        hint: What you already know: a result that holds circuits, the path of such a result or of
+            a model, a definition, or a networkx graph. It lowers the bill, and is never believed.
         seed: Fixes the random choices, and so the queries and the bill.
         budget: The most to spend, resumed parts included. A run that it stops has `exact=False`.
         resume: A file that records answers as they arrive. A later run goes on from them.
@@ -52,9 +57,6 @@ def max_weight_basis(
     # Fetched first, so that no failure can come between the paid answers and the result.
     labels = oracle.labels
     state = BasisState(preference(used, minimize=minimize))
-    asking, method = start(
-        algorithm, state, oracle.cost_function, weights=used, circumference=circumference, seed=seed
-    )
     # Only a resume file needs the digest, which takes a second for a million weights.
     weights_digest = None if resume is None else digest(used)
     problem = {"task": "basis", "minimize": bool(minimize), "weights": weights_digest}
@@ -70,7 +72,19 @@ def max_weight_basis(
             minimize=bool(minimize),
             undecided=ascending(state.undecided),
             weights=given,
+            **(hinting.fields(state.place) if hinting else {}),
         )
 
-    job = Job(problem=problem, method=method, budget=budget, resume=resume, progress=progress)
-    return drive(asking, state, [oracle], job, report)
+    with open_hint(hint, oracle) as matched:
+        hinting = None if matched is None else Hinting(matched, oracle.labels)
+        asking, method = start(
+            algorithm,
+            state,
+            oracle.cost_function,
+            weights=used,
+            circumference=circumference,
+            seed=seed,
+            hinting=hinting,
+        )
+        job = Job(problem=problem, method=method, budget=budget, resume=resume, progress=progress)
+        return drive(asking, state, [oracle], job, report)

@@ -5,11 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.tasks.basis.choosing import start
+from matroid_client.tasks.basis.hinted.hinting import Hinting
 from matroid_client.tasks.basis.state import BasisState
 from matroid_client.tasks.rank.result import RankResult
 
@@ -20,6 +22,7 @@ def rank(
     algorithm: str = "auto",
     circumference: int | None = None,
     tolerance: float = 0.0,
+    hint: HintSource | None = None,
     seed: int = 0,
     budget: int | None = None,
     resume: str | os.PathLike[str] | None = None,
@@ -33,6 +36,8 @@ def rank(
             the paper's "bounded-circumference".
         circumference: The size of the largest circuit, which "bounded-circumference" needs.
         tolerance: Stop once the upper bound is at most 1 + `tolerance` times the lower.
+        hint: What you already know: a result that holds circuits, the path of such a result or of
+            a model, a definition, or a networkx graph. It lowers the bill, and is never believed.
         seed: Fixes the random choices, and so the queries and the bill.
         budget: The most to spend, resumed parts included. A run that it stops has `exact=False`.
         resume: A file that records answers as they arrive. A later run goes on from them.
@@ -44,9 +49,6 @@ def rank(
         3
     """
     state = BasisState(np.arange(oracle.size, dtype=np.int32))
-    asking, method = start(
-        algorithm, state, oracle.cost_function, weights=None, circumference=circumference, seed=seed
-    )
 
     def report(outcome: Outcome) -> RankResult:
         return RankResult(
@@ -56,14 +58,26 @@ def rank(
             upper_bound=state.upper_bound,
             elements=ascending(state.basis),
             undecided=ascending(state.undecided),
+            **(hinting.fields(state.place) if hinting else {}),
         )
 
-    job = Job(
-        problem={"task": "rank"},
-        method=method,
-        tolerance=tolerance,
-        budget=budget,
-        resume=resume,
-        progress=progress,
-    )
-    return drive(asking, state, [oracle], job, report)
+    with open_hint(hint, oracle) as matched:
+        hinting = None if matched is None else Hinting(matched, oracle.labels)
+        asking, method = start(
+            algorithm,
+            state,
+            oracle.cost_function,
+            weights=None,
+            circumference=circumference,
+            seed=seed,
+            hinting=hinting,
+        )
+        job = Job(
+            problem={"task": "rank"},
+            method=method,
+            tolerance=tolerance,
+            budget=budget,
+            resume=resume,
+            progress=progress,
+        )
+        return drive(asking, state, [oracle], job, report)

@@ -1,0 +1,52 @@
+"""Proposals from one reading of a hint, which steer round the elements that it has wrong."""
+
+import numpy as np
+
+from matroid_client.hints.predictors.prediction import Prediction, Predictor
+from matroid_client.hints.proposals import Proposals
+from matroid_client.hints.suspicion import Suspicion
+from matroid_client.oracle.batch import Answers, Ints
+from matroid_client.queries.asking import Random
+
+# An element's chance of being avoided in one prediction is this many times its blame.
+AVOIDANCE = 1.5
+# With this much blame an element is taken to be wrong, and nothing more is proposed for it.
+WRONG = 1.9
+
+
+class Proposer:
+    """Suspects are moved to the end of the order, where no other element's circuit can use them.
+
+    There a suspect gets a circuit of trusted elements. That proves nothing about greedy, since
+    those may be worse, but it is a cheap test of whether the hint has the suspect right.
+    """
+
+    def __init__(self, predictor: Predictor, order: Ints, size: int, random: Random) -> None:
+        self._predictor, self._order, self._random = predictor, order, random
+        self._tried = np.empty(0, np.uint64)
+        self.suspicion = Suspicion(size)
+        self.prediction: Prediction = predictor.predict(order)
+
+    def proposals(self, wanted: Answers, *, fundamental: bool = False) -> Proposals:
+        """Circuits that have not been tried, for the wanted elements and for suspects."""
+        blame, spanned = self.suspicion.blame, self.prediction.spanned
+        is_suspect = (blame > 0) & ~self.suspicion.vouched
+        elements = spanned[((wanted | is_suspect) & (blame < WRONG))[spanned]]
+        find = self.prediction.circuits if fundamental else self.prediction.short_circuits
+        found = find(elements)
+        return found.take(~np.isin(found.hashes(), self._tried)) if len(self._tried) else found
+
+    def learn(self, proposals: Proposals, held: Answers) -> None:
+        self._tried = np.concatenate((self._tried, proposals.hashes()))
+        self.suspicion.learn(proposals, held)
+
+    def predict_again(self) -> None:
+        """Avoid a random choice of the suspects, so that each try finds other ways round."""
+        blame = self.suspicion.blame
+        self.avoid(AVOIDANCE * blame > self._random.random_sample(len(blame)))
+
+    def avoid(self, suspects: Answers) -> None:
+        order = self._order
+        last = order[suspects[order]]
+        last = last[np.argsort(self.suspicion.blame[last], kind="stable")]
+        self.prediction = self._predictor.predict(np.concatenate((order[~suspects[order]], last)))

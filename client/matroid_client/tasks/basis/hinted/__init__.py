@@ -1,0 +1,1 @@
+"""A best basis with the help of a hint. `run.py` has the outline."""

@@ -1,0 +1,80 @@
+"""The guarantee that a run with any hint pays at most 1.1 times greedy's bill."""
+
+from contextlib import closing
+
+import numpy as np
+
+from matroid_client.oracle.batch import Ints
+from matroid_client.oracle.costs import CostFunction
+from matroid_client.queries.asking import Asking, Questions, cost_of
+from matroid_client.tasks.basis.algorithms.allowance import EXCESS_PARTS
+from matroid_client.tasks.basis.algorithms.greedy import offer_in_turn
+from matroid_client.tasks.basis.state import BasisState
+
+
+class Guarantee:
+    """Keeps the bill within a tenth of greedy's, plus greedy's price for what has been decided.
+
+    Greedy's price for an element depends on the rank of the elements before it. Any independent set
+    bounds those ranks from below, so the slack is never overestimated. A plain greedy step costs
+    just the price of its element, and is always allowed. `Allowance` does the same for `auto`, but
+    knows only of accepted elements, and a hint must be tried before any is accepted.
+    """
+
+    def __init__(self, state: BasisState, price: CostFunction) -> None:
+        self._state, self._price = state, price
+        self._ranks_before = np.zeros(len(state.order), np.int32)
+        self._limit = 0
+        """The most that the bill may be, as last worked out. It never falls."""
+        self.spent = 0
+
+    def witness(self, independent: Ints) -> None:
+        """Take note of a set that the oracle has called independent."""
+        np.maximum(self._ranks_before, self.count_before(independent), out=self._ranks_before)
+
+    def count_before(self, elements: Ints) -> Ints:
+        """For each place, how many of these elements have an earlier one."""
+        flags = np.zeros(len(self._ranks_before), np.int32)
+        flags[self._state.place[elements]] = 1
+        counts: Ints = flags.cumsum(dtype=np.int32) - flags
+        return counts
+
+    def greedy_bill(self) -> int:
+        """A lower bound on it."""
+        self.witness(self._state.basis)
+        return self._price.total(self._ranks_before + 1)
+
+    def slack(self) -> int:
+        whole = self.greedy_bill()
+        to_come = self._price.total(
+            self._ranks_before[self._state.place[self._state.undecided]] + 1
+        )
+        self._limit = whole + whole // EXCESS_PARTS - to_come
+        return self._limit - self.spent
+
+    def spend(self, task: Asking[None]) -> Asking[None]:
+        """Run `task` until it ends, or its next queries would cost more than the slack."""
+        return self._run(task, wait=False)
+
+    def spend_patiently(self, task: Asking[None]) -> Asking[None]:
+        """Run `task`, taking plain steps whenever it must wait for slack, until all is decided."""
+        return self._run(task, wait=True)
+
+    def plain_step(self) -> Asking[None]:
+        self.spent += self._price(self._state.rank + 1)
+        yield from offer_in_turn(self._state, self._state.undecided[:1])
+
+    def _run(self, task: Asking[None], *, wait: bool) -> Asking[None]:
+        with closing(task):
+            try:
+                questions: Questions = next(task)
+                while True:
+                    cost = cost_of(questions, self._price)
+                    while self.spent + cost > self._limit and cost > self.slack():
+                        if not (wait and self._state.remaining):
+                            return
+                        yield from self.plain_step()
+                    self.spent += cost
+                    questions = task.send((yield questions))
+            except StopIteration:
+                return
