@@ -7,6 +7,7 @@ import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from http import HTTPMethod
+from urllib.parse import unquote
 
 from starlette.responses import Response
 from starlette.routing import Match, Route
@@ -14,13 +15,16 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from matroid_server.api.exchange import Exchange
 from matroid_server.api.problems import problem_for
-from matroid_server.catalog.names import OTHER
+from matroid_server.catalog.definitions import unknown_matroid
+from matroid_server.catalog.names import OTHER, invalid_name
+from matroid_server.errors import InputError
 from matroid_server.runtime.logs import log
 from matroid_server.runtime.service import Service
 
 Handler = Callable[[Exchange], Awaitable[Response]]
 
 _REQUEST_ID = re.compile(rb"[\w.:=+/-]{1,128}")
+_MATROIDS = "/matroids/"
 _METHODS = frozenset(HTTPMethod)
 # Machines ask for these every few seconds, so their successes are logged at the debug level.
 _PROBES = frozenset({"/healthz", "/readyz", "/metrics"})
@@ -63,6 +67,7 @@ class Gateway:
         try:
             if handler is None:
                 route = next((match.path for match in self._matches(scope)), OTHER)
+                _refuse_slash_in_name(scope, routed=route != OTHER)
                 await self.app(scope, receive, reply)
             else:
                 await (await handler(exchange))(scope, receive, reply)
@@ -101,3 +106,19 @@ class Gateway:
             method=method, route=route, status=status, milliseconds=round(seconds * 1000, 3)
         )
         self.service.request_log.write(level, exchange.logged)
+
+
+def _refuse_slash_in_name(scope: Scope, *, routed: bool) -> None:
+    """The router takes a slash in a name, escaped or not, for the start of some other route."""
+    path = scope["raw_path"].decode("latin-1")
+    if not path.startswith(_MATROIDS):
+        return
+    first, slash, rest = map(unquote, path.removeprefix(_MATROIDS).partition("/"))
+    if scope["method"] == "PUT" and (slash or "/" in first):
+        raise invalid_name(first + slash + rest)
+    if "/" in first:
+        raise unknown_matroid(first)
+    if slash and not routed:
+        raise InputError(
+            "unknown-route", "a matroid's name cannot hold a '/', and /docs lists no such route"
+        )

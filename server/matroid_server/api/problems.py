@@ -22,6 +22,7 @@ _STATUS = {
     "admin-required": 403,
     "foreign-origin": 403,
     "unknown-matroid": 404,
+    "unknown-route": 404,
     "limit-exceeded": 413,
 }
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}

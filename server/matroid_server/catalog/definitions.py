@@ -11,7 +11,7 @@ from typing import Any
 
 from sqlalchemy import Connection, exists, func, select
 
-from matroid_server.catalog.names import id_for, is_id, is_name
+from matroid_server.catalog.names import id_for, invalid_name, is_id, is_name
 from matroid_server.errors import InputError, quoted
 from matroid_server.storage.database import Database
 from matroid_server.storage.schema import definitions, names, secrets
@@ -51,7 +51,10 @@ class Record:
 
 
 def unknown_matroid(reference: str) -> InputError:
-    return InputError("unknown-matroid", f"there is no matroid {quoted(reference)}")
+    """The refusal for a name or an id that is not hosted. It says if no name could be like it."""
+    if is_name(reference) or reference.startswith("id:"):
+        return InputError("unknown-matroid", f"there is no matroid {quoted(reference)}")
+    return InputError("unknown-matroid", invalid_name(reference).message)
 
 
 class Catalog:

@@ -28,11 +28,15 @@ def is_id(text: str) -> bool:
 
 def check_name(text: str) -> None:
     if not is_name(text):
-        raise InputError(
-            "invalid-name",
-            f"{quoted(text)} is not a valid name: use 1 to {MAX_NAME_LENGTH} letters, digits, "
-            "'.', '_' and '-', starting with a letter or digit",
-        )
+        raise invalid_name(text)
+
+
+def invalid_name(text: str) -> InputError:
+    return InputError(
+        "invalid-name",
+        f"{quoted(text)} is not a valid name: use 1 to {MAX_NAME_LENGTH} letters, digits, "
+        "'.', '_' and '-', starting with a letter or digit",
+    )
 
 
 def name_for(file: Path) -> str:

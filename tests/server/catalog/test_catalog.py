@@ -49,6 +49,27 @@ def test_a_refused_upload_changes_nothing(http, path, body, status):
     assert http.get("/matroids").json() == before
 
 
+@pytest.mark.parametrize(
+    ("method", "name", "code", "detail"),
+    [
+        ("PUT", "team/roads", "invalid-name", "'team/roads' is not a valid name"),
+        ("PUT", "team%2Froads", "invalid-name", "'team/roads' is not a valid name"),
+        ("PUT", "kept/elements", "invalid-name", "'kept/elements' is not a valid name"),
+        ("GET", "team%2froads", "unknown-matroid", "'team/roads' is not a valid name"),
+        ("GET", "team%2Froads/elements", "unknown-matroid", "'team/roads' is not a valid name"),
+        ("GET", "kept%2Felements", "unknown-matroid", "'kept/elements' is not a valid name"),
+        ("DELETE", "kept%2F", "unknown-matroid", "'kept/' is not a valid name"),
+        ("GET", "team/roads", "unknown-route", "name cannot hold a '/'"),
+        ("DELETE", "team/roads", "unknown-route", "name cannot hold a '/'"),
+    ],
+)
+def test_a_slash_in_a_name_is_named_as_the_fault(http, method, name, code, detail):
+    http.put("/matroids/kept", json=uniform(3))
+    problem = http.request(method, f"/matroids/{name}", json=uniform(1)).json()
+    assert problem["code"] == code
+    assert detail in problem["detail"]
+
+
 def test_a_files_bytes_are_read_with_options_in_the_query(http):
     content = gzip.compress("Von;Nach;km\nKöln;Bonn;27,5\nBonn;Köln;28\n".encode("cp1252"))
     hosted = http.put("/matroids/rhine?simple&weight-column=km", content=content).json()
