@@ -34,6 +34,8 @@ from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Interrupted, Progress, Result
 from matroid_client.tasks.basis.result import BasisResult
 from matroid_client.tasks.basis.solve import max_weight_basis
+from matroid_client.tasks.circuits.result import CircuitsResult
+from matroid_client.tasks.circuits.solve import circuits
 from matroid_client.tasks.partition.result import PartitionResult, Witness
 from matroid_client.tasks.partition.solve import partition
 from matroid_client.tasks.rank.result import RankResult
@@ -46,6 +48,7 @@ __all__ = [
     "Batch",
     "Bill",
     "BudgetExhausted",
+    "CircuitsResult",
     "Comparison",
     "CostFunction",
     "Description",
@@ -75,6 +78,7 @@ __all__ = [
     "Usage",
     "Verification",
     "Witness",
+    "circuits",
     "compare",
     "connect",
     "experiment",

@@ -11,6 +11,7 @@ FOLDERS = (
     "basis",
     "rank",
     "partition",
+    "circuits",
 )
 
 
