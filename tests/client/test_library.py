@@ -1,5 +1,10 @@
 """The Python interface, which later releases must keep."""
 
+import doctest
+import importlib
+import inspect
+import operator
+import re
 import subprocess
 import sys
 
@@ -9,20 +14,54 @@ import pytest
 import matroid_client as mc
 from tests.support.local import KernelOracle
 
+# Each name of the first release, by the module that defined it then.
+RELEASED = {
+    "comparison": "Comparison compare",
+    "costs": "CostFunction",
+    "entrants": "Run",
+    "errors": "BadReply BudgetExhausted InvalidInput LoopError MatroidError NotAMatroid "
+    "OracleError OracleRefused OracleUnreachable ResumeMismatch",
+    "experiments": "Experiment experiment",
+    "formats.plot": "plot_comparison",
+    "formats.result_json": "from_json load to_json",
+    "formats.saving": "save",
+    "formats.weights": "read_weights",
+    "http.documents": "Description KeyBudget Spending Usage",
+    "http.oracle": "HttpOracle",
+    "http.private": "host private_server",
+    "http.server": "Server connect",
+    "oracle": "Bill Oracle",
+    "results": "BasisResult Interrupted PartitionResult Progress RankResult Result Witness",
+    "solve": "max_weight_basis partition rank",
+    "verification": "Verification verify",
+}
+PUBLIC = {name: getattr(mc, name) for name in mc.__all__}
+EXPLAINED = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
+EXPLAINED |= {name: PUBLIC[name] for name in ("FunctionOracle", "Oracle", "Server")}
+EXPLAINED["CostFunction.parse"] = mc.CostFunction.parse
 
-def test_the_public_names():
-    assert set(mc.__all__) >= {
-        *("connect", "host", "private_server", "Server", "Oracle", "HttpOracle", "CostFunction"),
-        *("max_weight_basis", "rank", "partition", "verify", "compare", "experiment"),
-        *("save", "load", "to_json", "from_json", "read_weights", "plot_comparison"),
-        *("Result", "BasisResult", "RankResult", "PartitionResult", "Witness", "Verification"),
-        *("Bill", "Progress", "Comparison", "Run", "Experiment"),
-        *("Description", "Usage", "Spending", "KeyBudget"),
-        *("MatroidError", "InvalidInput", "LoopError", "ResumeMismatch", "NotAMatroid"),
-        *("OracleError", "OracleUnreachable", "OracleRefused", "BadReply"),
-        *("BudgetExhausted", "Interrupted"),
-    }
-    assert all(hasattr(mc, name) for name in mc.__all__)
+
+@pytest.mark.parametrize("module", RELEASED)
+def test_a_released_name_is_exported_and_still_in_its_first_module(module):
+    found = importlib.import_module(f"matroid_client.{module}")
+    for name in RELEASED[module].split():
+        assert getattr(found, name) is PUBLIC[name]
+        assert operator.attrgetter(f"{module}.{name}")(mc) is PUBLIC[name]
+
+
+@pytest.mark.parametrize("name", EXPLAINED)
+def test_help_explains_every_parameter_and_its_example_runs(name, server, tmp_path, monkeypatch):
+    text = inspect.getdoc(EXPLAINED[name])
+    explained = re.findall(r"^    \**(\w+): ", text.partition("Args:")[2], re.MULTILINE)
+    assert set(explained) == set(inspect.signature(EXPLAINED[name]).parameters)
+
+    monkeypatch.chdir(tmp_path)
+    server.put("roads", {"family": "graphic", "edges": [[i, i + 1] for i in range(36)]})
+    text = text.replace("http://localhost:8000", server.url)
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, None)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted
+    assert not failed
 
 
 def test_the_client_loads_nothing_of_the_servers():
@@ -57,30 +96,3 @@ def test_a_bad_query_is_refused_before_it_is_sent(query):
     with pytest.raises(mc.InvalidInput, match="element"):
         oracle.are_independent([[0], query])
     assert oracle.bill == mc.Bill()
-
-
-def my_greedy(oracle):
-    chosen = []
-    for element in sorted(range(oracle.size), key=lambda element: -oracle.weights[element]):
-        if oracle.is_independent([*chosen, element]):
-            chosen.append(element)
-    return chosen
-
-
-def test_a_users_algorithm_is_compared_and_billed_under_its_name(remote):
-    oracle = remote.host(nx.les_miserables_graph(), "les-miserables")
-    comparison = mc.compare(oracle, algorithms=["greedy", my_greedy])
-    ours, theirs = comparison.runs
-    billed = [line for line in remote.usage().usage if line.algorithm == "my_greedy"]
-    assert comparison.agree
-    assert (theirs.answer, theirs.bill) == (ours.answer, ours.bill)
-    assert [line.cost for line in billed] == [theirs.bill.cost]
-    assert not mc.compare(oracle, algorithms={"ours": "auto", "wrong": lambda _: 7}).agree
-
-
-def test_a_comparisons_budget_covers_all_of_its_runs():
-    oracle = KernelOracle({"family": "uniform", "size": 40, "rank": 20})
-    comparison = mc.compare(oracle, budget=900)
-    assert [run.exact for run in comparison.runs] == [True, False]
-    assert comparison.stopped == "budget"
-    assert oracle.bill.cost == comparison.bill.cost <= 900

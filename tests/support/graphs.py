@@ -3,6 +3,12 @@
 import networkx as nx
 import numpy as np
 
+# Cliques of 3 to 12 in a row. No library's random stream is in it, as stored files depend on it.
+CLIQUES = {
+    "family": "graphic",
+    "edges": [[k * k + i, k * k + j] for k in range(3, 13) for j in range(k) for i in range(j)],
+}
+
 
 def graphic(graph, **more):
     edges = [list(edge) for edge in nx.convert_node_labels_to_integers(graph).edges()]

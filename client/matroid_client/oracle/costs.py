@@ -19,14 +19,26 @@ _PRECISE = Context(prec=60)
 
 @dataclass(frozen=True)
 class CostFunction:
-    """A non-decreasing function from a query's size to its price, in exact integers."""
+    """A non-decreasing function from a query's size to its price, in exact integers.
+
+    Every oracle has one as its `cost_function`, and `parse` makes one. Call it with a size.
+    """
 
     spec: object
     _price: Callable[[int], int] = field(repr=False, compare=False)
 
     @classmethod
     def parse(cls, spec: object) -> Self:
-        """Read the `cost_function` of a description."""
+        """The cost function that a definition or a description states.
+
+        Args:
+            spec: "linear", "constant", "nlogn", {"power": p} or {"fixed": a, "per_element": b}.
+
+        Example:
+            >>> import matroid_client as mc
+            >>> mc.CostFunction.parse({"fixed": 50, "per_element": 2})(10)
+            70
+        """
         match spec:
             case "linear":
                 return cls(spec, lambda size: size)
@@ -38,7 +50,10 @@ class CostFunction:
                 return cls(spec, cache(lambda size: _ceil_power(size, power)))
             case {"fixed": int(fixed), "per_element": int(each)} if min(fixed, each) >= 0:
                 return cls(spec, lambda size: fixed + each * size)
-        raise InvalidInput(f"unknown cost function {spec!r}")
+        raise InvalidInput(
+            f"unknown cost function {spec!r}; give 'linear', 'constant', 'nlogn', "
+            "{'power': p} or {'fixed': a, 'per_element': b}"
+        )
 
     def __call__(self, size: int) -> int:
         return self._price(int(size))

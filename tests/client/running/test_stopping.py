@@ -1,32 +1,16 @@
-"""Budgets, tolerances, resume files, and oracles that are not matroids."""
+"""Budgets, tolerances, progress, and oracles that are not matroids."""
 
-import shutil
 import zlib
-from functools import partial
-from pathlib import Path
 
 import networkx as nx
 import pytest
 
 import matroid_client as mc
-from tests.support.graphs import distinct_weights, graphic
+from tests.support.graphs import CLIQUES, graphic
 from tests.support.local import FunctionOracle, KernelOracle
+from tests.support.solvers import SOLVERS
 
-# Cliques of 3 to 12 in a row. No library's random stream is in it, as stored files depend on it.
-CLIQUES = {
-    "family": "graphic",
-    "edges": [[k * k + i, k * k + j] for k in range(3, 13) for j in range(k) for i in range(j)],
-}
-SOLVERS = {
-    "basis": partial(mc.max_weight_basis, weights=distinct_weights(len(CLIQUES["edges"]))),
-    "greedy": partial(mc.max_weight_basis, algorithm="greedy"),
-    "circumference": partial(mc.rank, algorithm="bounded-circumference", circumference=2),
-    "rank": mc.rank,
-    "partition": mc.partition,
-    "push-relabel": partial(mc.partition, algorithm="push-relabel"),
-}
 every_solver = pytest.mark.parametrize("name", SOLVERS)
-STORED = Path(__file__).with_name("resume_files")
 
 
 @every_solver
@@ -41,39 +25,6 @@ def test_a_budgeted_run_proves_what_it_claims_and_resumes_for_the_same_total(nam
         assert mc.verify(KernelOracle(CLIQUES), stopped)
     assert solve(oracle, budget=unbroken.bill.cost, resume=tmp_path / "job") == unbroken
     assert oracle.bill == unbroken.bill
-
-
-@every_solver
-def test_resume_files_of_format_1_still_resume(name, tmp_path):
-    """Each holds half a run. An algorithm that asks other queries needs a new format version."""
-    oracle = KernelOracle(CLIQUES)
-    result = SOLVERS[name](oracle, resume=shutil.copy(STORED / f"{name}.resume", tmp_path))
-    assert result.exact
-    assert oracle.bill.cost < result.bill.cost
-
-
-@pytest.mark.parametrize(
-    ("change", "cause"),
-    [({"seed": 1}, "seed"), ({"minimize": True}, "minimize"), ({"weights": [2] * 285}, "weights")],
-)
-def test_a_resume_file_for_another_job_is_refused_and_kept(change, cause, tmp_path):
-    file = Path(shutil.copy(STORED / "basis.resume", tmp_path))
-    with pytest.raises(mc.ResumeMismatch, match=cause):
-        SOLVERS["basis"](KernelOracle(CLIQUES), resume=file, **change)
-    with pytest.raises(mc.ResumeMismatch, match="size"):
-        mc.rank(KernelOracle({"family": "uniform", "size": 3, "rank": 1}), resume=file)
-    assert file.read_bytes() == (STORED / "basis.resume").read_bytes()
-
-
-def test_a_record_that_was_cut_short_is_bought_again_and_other_damage_is_refused(tmp_path):
-    file, whole = tmp_path / "job", (STORED / "rank.resume").read_bytes()
-    file.write_bytes(whole[:-3])
-    assert mc.rank(KernelOracle(CLIQUES), resume=file) == mc.rank(KernelOracle(CLIQUES))
-    for content, cause in (whole[:-60] + b"x" + whole[-59:], "damaged"), (b"a,b\n", "not a resume"):
-        file.write_bytes(content)
-        with pytest.raises(mc.InvalidInput, match=cause):
-            mc.rank(KernelOracle(CLIQUES), resume=file)
-        assert file.read_bytes() == content
 
 
 @pytest.mark.parametrize("solve", [mc.rank, mc.partition, SOLVERS["push-relabel"]])

@@ -1,12 +1,9 @@
 """Bills are deterministic given a seed, so their limits are tested."""
 
-from statistics import geometric_mean
-
 import networkx as nx
 import pytest
 
 import matroid_client as mc
-from benchmarks.inputs import BASIS_SAVINGS, PARTITION_BILLS
 from matroid_client.analysis.experiments.instances import clique_and_path
 from tests.support.data import definition_in
 from tests.support.graphs import distinct_weights, graphic, greedy_bill, shuffled_groups
@@ -48,28 +45,35 @@ def test_auto_never_pays_a_tenth_more_than_greedy(definition, price):
     assert 1 / saving(oracle, [1] * oracle.size) <= 1.1
 
 
+@pytest.mark.parametrize("price", ["linear", "constant"])
+def test_the_bound_holds_where_every_guess_is_wrong(price):
+    """Acceptances and rejections alternate, so each offer in bulk fails and the slack runs out."""
+    pairs = {"family": "partition", "groups": [e // 2 for e in range(100)], "capacities": 1}
+    oracle = KernelOracle(pairs | {"cost_function": price})
+    assert 1.05 < 1 / saving(oracle, [1] * oracle.size) <= 1.1
+
+
 def test_auto_beats_algorithm_1_where_that_is_at_its_best():
     oracle = KernelOracle(shuffled_groups(20_000))
     paper = saving(oracle, algorithm="bounded-circumference", circumference=2)
     assert saving(oracle) >= paper > 4
 
 
-def test_auto_saves_more_than_the_prototype_on_the_smaller_graphs(data):
-    names = list(BASIS_SAVINGS)[:6]
-    ours = [saving(KernelOracle(definition_in(data / name, simple=True))) for name in names]
-    assert geometric_mean(ours) >= 1.7
-    assert geometric_mean(ours) > geometric_mean(map(BASIS_SAVINGS.get, names))
-
-
-def test_partition_pays_far_less_than_the_prototype_on_the_smaller_graphs(data):
-    ratios = []
-    for name, (parts, prototype) in list(PARTITION_BILLS.items())[:9]:
-        result = mc.partition(KernelOracle(definition_in(data / name, simple=True)))
-        assert result.size == parts
-        assert result.bill.requests <= 10_000
-        ratios.append(result.bill.cost / prototype)
-    assert geometric_mean(ratios) <= 0.4
-    assert max(ratios) <= 1
+@pytest.mark.parametrize(
+    ("name", "basis", "rank", "partition"),
+    [
+        ("anna.col", 51_036, 53_268, 67_126),
+        ("USAir97.net", 423_264, 451_097, 994_484),
+        ("netscience.gml", 501_422, 483_005, 451_341),
+        ("out.opsahl-powergrid", 8_100_923, 7_400_215, 2_537_922),
+    ],
+)
+def test_auto_pays_what_it_did_in_the_first_release(data, name, basis, rank, partition):
+    """Resume files of version 1 rely on its queries never changing."""
+    oracle = KernelOracle(definition_in(data / name, simple=True))
+    assert mc.max_weight_basis(oracle, distinct_weights(oracle.size)).bill.cost == basis
+    assert mc.rank(oracle).bill.cost == rank
+    assert mc.partition(oracle).bill.cost == partition
 
 
 def test_the_truncation_keeps_the_bill_from_growing_with_the_number_of_parts():
