@@ -4,7 +4,7 @@ import argparse
 import importlib
 import sys
 
-DEFAULT = ("bills", "waiting", "paid_work", "kernels", "loading", "throughput")
+DEFAULT = ("bills", "waiting", "concurrency", "paid_work", "kernels", "loading", "throughput")
 LONG = ("scale",)
 
 

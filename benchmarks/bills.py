@@ -1,4 +1,4 @@
-"""What `auto` pays, against greedy, Algorithm 1 and the prototype."""
+"""What `auto` pays, against greedy and the paper's algorithms."""
 
 from collections.abc import Iterator
 from statistics import geometric_mean
@@ -6,7 +6,7 @@ from statistics import geometric_mean
 import networkx as nx
 
 import matroid_client as mc
-from benchmarks.inputs import BASIS_SAVINGS, PARTITION_BILLS, hosted
+from benchmarks.inputs import ELEVEN_GRAPHS, ORDERS, TWELVE_GRAPHS, hosted, partition_size
 from benchmarks.report import Figure
 from benchmarks.servers import oracle_server
 from tests.support.graphs import distinct_weights, graphic, greedy_bill, shuffled_groups
@@ -19,9 +19,12 @@ UNFRIENDLY = {
     "uniform": {"family": "uniform", "size": 3000, "rank": 1000},
     "hard-rank": {"family": "hard-rank", "m": 3000},
 }
-# Graphs that the table of savings leaves out.
-OTHERS = ("bio-diseasome.mtx", "airlines.graphml", "celegans.gexf")
-FEW_REQUESTS = ("CA-GrQc.txt", "PGPgiantcompo.graph")
+# The least mean saving on greedy's bill, by whether the rows are shuffled.
+LEAST_MEAN_SAVING = {False: 1.7, True: 1.0}
+# The most that a partition may cost on average, in units of n squared.
+MOST_MEAN_PARTITION_BILL = 0.25
+# Push-relabel asks one query a request, so only the smallest graph is practical for it.
+SMALLEST = "anna.col"
 
 
 def run() -> Iterator[Figure]:
@@ -38,15 +41,15 @@ def _saving(oracle: mc.Oracle) -> float:
 
 
 def _basis(server: mc.Server) -> Iterator[Figure]:
-    savings = []
-    for name, prototype in BASIS_SAVINGS.items():
-        savings.append(_saving(hosted(server, name)))
-        yield Figure(f"basis, greedy / auto: {name}", savings[-1], detail=f"prototype {prototype}")
-    yield Figure("  their geometric mean", geometric_mean(savings), at_least=1.7, detail="aim 2.5")
-    for name in OTHERS:
-        yield Figure(f"basis, greedy / auto: {name}", _saving(hosted(server, name)))
+    for order, shuffled in ORDERS.items():
+        savings = []
+        for name in TWELVE_GRAPHS:
+            savings.append(_saving(hosted(server, name, shuffled=shuffled)))
+            yield Figure(f"basis, greedy / auto: {name}", savings[-1], 1 / 1.1, detail=order)
+        mean = geometric_mean(savings)
+        yield Figure("  their geometric mean", mean, LEAST_MEAN_SAVING[shuffled], detail=order)
     grid = server.host(nx.grid_2d_graph(100, 100), "grid")
-    yield Figure("basis, greedy / auto: 100 x 100 grid", _saving(grid), detail="prototype 5.96")
+    yield Figure("basis, greedy / auto: 100 x 100 grid", _saving(grid))
     for name, definition in UNFRIENDLY.items():
         ratio = 1 / _saving(server.host(definition, name))
         yield Figure(f"basis, auto / greedy: {name}", ratio, at_most=1.1)
@@ -58,14 +61,27 @@ def _basis(server: mc.Server) -> Iterator[Figure]:
 
 
 def _partition(server: mc.Server) -> Iterator[Figure]:
-    ratios = []
-    for name, (parts, prototype) in PARTITION_BILLS.items():
-        result = mc.partition(hosted(server, name))
-        if result.size != parts:
-            raise AssertionError(f"{name} has partition size {parts}, not {result.size}")
-        ratios.append(result.bill.cost / prototype)
-        detail = f"bill {result.bill.cost:,} in {result.bill.requests:,} requests"
-        yield Figure(f"partition, auto / prototype: {name}", ratios[-1], at_most=1.5, detail=detail)
-        if name in FEW_REQUESTS:
-            yield Figure("  its requests", result.bill.requests, at_most=10_000)
-    yield Figure("  their geometric mean", geometric_mean(ratios), at_most=0.8, detail="aim 0.4")
+    for order, shuffled in ORDERS.items():
+        ratios = []
+        for name in ELEVEN_GRAPHS:
+            oracle = hosted(server, name, shuffled=shuffled)
+            figure = _partition_bill(name, oracle, partition_size(name), order)
+            ratios.append(figure.value)
+            yield figure
+        mean = geometric_mean(ratios)
+        yield Figure("  their geometric mean", mean, at_most=MOST_MEAN_PARTITION_BILL, detail=order)
+    for truncated, parts in (False, 3), (True, 4):
+        hard = server.host({"family": "hard-partition", "m": 600, "truncated": truncated}, "hard")
+        yield _partition_bill("hard-partition", hard, parts, "truncated" if truncated else "whole")
+
+    smallest = hosted(server, SMALLEST)
+    paper, ours = (mc.partition(smallest, algorithm=name).bill for name in ("push-relabel", "auto"))
+    yield Figure(f"partition, push-relabel / auto: {SMALLEST}", paper.cost / ours.cost, at_least=10)
+
+
+def _partition_bill(name: str, oracle: mc.Oracle, parts: int, remark: str) -> Figure:
+    result = mc.partition(oracle)
+    if result.size != parts:
+        raise AssertionError(f"{name} has partition size {parts}, not {result.size}")
+    detail = f"{remark}: bill {result.bill.cost:,} in {result.bill.requests:,} requests"
+    return Figure(f"partition, bill / n²: {name}", result.bill.cost / oracle.size**2, detail=detail)

@@ -1,39 +1,32 @@
-"""The public graphs, and the figures to beat on them, which are an untuned prototype's."""
+"""The public graphs, read as simple graphs, with their rows as they are or shuffled."""
 
 import os
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 import matroid_client as mc
+from tests.support.data import definition_in, graph_answers
 
-# Greedy's bill over the prototype's.
-BASIS_SAVINGS = {
-    "anna.col": 0.99,
-    "USAir97.net": 1.18,
-    "netscience.gml": 3.20,
-    "rome99.gr": 1.52,
-    "out.opsahl-powergrid": 2.08,
-    "CA-GrQc.txt": 1.61,
-    "polblogs.gml": 1.49,
-    "PGPgiantcompo.graph": 1.21,
-    "wiki-Vote.txt": 2.37,
-}
+NINE_GRAPHS = (
+    "anna.col",
+    "USAir97.net",
+    "netscience.gml",
+    "rome99.gr",
+    "out.opsahl-powergrid",
+    "CA-GrQc.txt",
+    "polblogs.gml",
+    "PGPgiantcompo.graph",
+    "wiki-Vote.txt",
+)
+TWELVE_GRAPHS = ("bio-diseasome.mtx", "airlines.graphml", "celegans.gexf", *NINE_GRAPHS)
+# A partition of wiki-Vote takes minutes, so it is left to the benchmark of scale.
+ELEVEN_GRAPHS = tuple(name for name in TWELVE_GRAPHS if name != "wiki-Vote.txt")
 
-# The partition size, and the prototype's bill.
-PARTITION_BILLS = {
-    "anna.col": (7, 303_000),
-    "bio-diseasome.mtx": (6, 511_000),
-    "airlines.graphml": (10, 3_020_000),
-    "USAir97.net": (18, 5_160_000),
-    "celegans.gexf": (9, 12_400_000),
-    "netscience.gml": (10, 1_350_000),
-    "rome99.gr": (2, 75_600_000),
-    "out.opsahl-powergrid": (4, 4_120_000),
-    "CA-GrQc.txt": (23, 35_000_000),
-    "polblogs.gml": (29, 504_000_000),
-    "PGPgiantcompo.graph": (20, 65_600_000),
-    "hard-partition": (3, 21_600_000),
-    "hard-partition-truncated": (4, 24_100_000),
-}
+ORDERS = {"rows as they are": False, "rows shuffled": True}
+# Not 0, since weights are a permutation from that seed and would follow the rows.
+SHUFFLE_SEED = 12
 
 
 def data_folder() -> Path:
@@ -42,8 +35,23 @@ def data_folder() -> Path:
     return Path(folder)
 
 
-def hosted(server: mc.Server, name: str) -> mc.Oracle:
-    if name.startswith("hard-partition"):
-        truncated = name.endswith("truncated")
-        return server.host({"family": "hard-partition", "m": 600, "truncated": truncated}, name)
+def graph_definition(name: str, *, shuffled: bool = False) -> dict[str, Any]:
+    """A public graph, with its own weights and labels if it has any."""
+    definition: dict[str, Any] = definition_in(data_folder() / name, simple=True)
+    if shuffled:
+        order = np.random.RandomState(SHUFFLE_SEED).permutation(len(definition["edges"]))
+        for field in "edges", "weights", "labels":
+            if rows := definition.get(field):
+                definition[field] = [rows[row] for row in order]
+    return definition
+
+
+def hosted(server: mc.Server, name: str, *, shuffled: bool = False) -> mc.Oracle:
+    if shuffled:
+        return server.host(graph_definition(name, shuffled=True), f"shuffled-{name}")
     return server.host(data_folder() / name, name, simple=True)
+
+
+def partition_size(name: str) -> int:
+    """The published number of forests that a graph needs."""
+    return int(graph_answers(data_folder())[name]["simple_partition_size"])
