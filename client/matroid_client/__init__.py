@@ -22,6 +22,8 @@ from matroid_client.errors import (
 from matroid_client.formats.result_json import from_json, load, to_json
 from matroid_client.formats.saving import save
 from matroid_client.formats.weights import read_weights
+from matroid_client.hints.opening import read_hint
+from matroid_client.hints.report import HintReport
 from matroid_client.http.documents import Description, KeyBudget, Spending, Usage
 from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.private import host, private_server
@@ -55,6 +57,7 @@ __all__ = [
     "Experiment",
     "FunctionOracle",
     "Group",
+    "HintReport",
     "HttpOracle",
     "Interrupted",
     "InvalidInput",
@@ -90,6 +93,7 @@ __all__ = [
     "plot_comparison",
     "private_server",
     "rank",
+    "read_hint",
     "read_weights",
     "save",
     "to_json",

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from matroid_client.hints.hint import Hint
 from matroid_client.oracle.batch import Batch, Group, Ints
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.meter import Account, Meter
@@ -36,10 +37,13 @@ class Examiner:
         account: Account,
         *,
         weights: Sequence[float] | None = None,
+        hint: Hint | None = None,
         others: Sequence["Examiner"] = (),
     ) -> None:
         self.weights = weights
         """Those that the caller of `verify` gave."""
+        self.hint = hint
+        """Says which small circuits to ask about, and is never believed."""
         self.others = others
         """For a result about several matroids, the examiners of the rest."""
         self.oracle = Meter(oracle, account)

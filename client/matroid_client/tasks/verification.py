@@ -10,6 +10,7 @@ from typing import ClassVar
 
 from matroid_client.arguments import checked_budget, checked_weights
 from matroid_client.errors import InvalidInput
+from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.meter import Account
 from matroid_client.running.results import Progress, Result
@@ -43,6 +44,7 @@ def verify(
     result: Result,
     *,
     weights: Iterable[float] | None = None,
+    hint: HintSource | None = None,
     ignore_id: bool = False,
     budget: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -53,6 +55,8 @@ def verify(
         oracle: The matroid that the result is about, or the pair of them for an intersection.
         result: What a task returned, or `load` read.
         weights: The weights to judge by. The default is those that the result was found with.
+        hint: A table of circuits or a model, as for `max_weight_basis`. It lowers the bill and is
+            never believed. A result that was found with a hint needs none.
         ignore_id: Accept a result that names another id, as the same matroid has on another server.
         budget: The most to spend. `BudgetExhausted` is raised if it ends before there is a verdict.
         progress: Is called with a `Progress` after each request.
@@ -70,6 +74,8 @@ def verify(
     _check_oracles(oracles, result, ignore_id=ignore_id)
     if weights is not None and "weights" not in task.verify_options:
         raise InvalidInput(f"weights do not apply to a {task.name} result")
+    if hint is not None and "hint" not in task.verify_options:
+        raise InvalidInput(f"a hint does not help to verify a {task.name} result")
     given = None if weights is None else checked_weights(weights, oracles[0].size)
 
     account = Account(checked_budget(budget))
@@ -80,11 +86,12 @@ def verify(
             Progress(bill, min(1, bill.queries / expected), "verifying")
         )
     others = [Examiner(other, account) for other in oracles[1:]]
-    examiner = Examiner(oracles[0], account, weights=given, others=others)
-    try:
-        valid, reason = True, task.verify(examiner, result)
-    except Refuted as refuted:
-        valid, reason = False, str(refuted)
+    with open_hint(hint, oracles[0]) as matched:
+        examiner = Examiner(oracles[0], account, weights=given, hint=matched, others=others)
+        try:
+            valid, reason = True, task.verify(examiner, result)
+        except Refuted as refuted:
+            valid, reason = False, str(refuted)
     return Verification(
         matroid=oracles[0].id,
         algorithm=examiner.NAME,

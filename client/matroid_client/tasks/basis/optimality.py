@@ -9,6 +9,7 @@ import numpy as np
 from matroid_client.tasks.basis.result import BasisResult
 from matroid_client.tasks.examiner import Examiner, require
 from matroid_client.tasks.rank.result import RankResult
+from matroid_client.tasks.small_circuits import not_shown_spanned
 from matroid_client.text import counted
 
 Selection = BasisResult | RankResult
@@ -34,8 +35,8 @@ def wrongly_left_out(examiner: Examiner, result: Selection, badness: Sequence[fl
     passed_over = (
         [] if worst is None else completion.complete(bisect_left(completion.badness, worst))
     )
-    outside = set(range(len(badness))).difference(result.elements, result.undecided)
-    doubtful = sorted(outside.union(passed_over), key=completion.place.__getitem__)
+    outside = _outside_without_proof(examiner, result, badness)
+    doubtful = sorted([*outside, *passed_over], key=completion.place.__getitem__)
     # If ties went to the lower number, the members before an element span it, and that is the
     # smaller query. Only when they do not are the members that tie with it asked about as well.
     doubtful = completion.from_first_unspanned(
@@ -43,6 +44,23 @@ def wrongly_left_out(examiner: Examiner, result: Selection, badness: Sequence[fl
     )
     with_ties = [bisect_right(completion.badness, badness[element]) for element in doubtful]
     return next(iter(completion.from_first_unspanned(doubtful, with_ties)), None)
+
+
+def _outside_without_proof(
+    examiner: Examiner, result: Selection, badness: Sequence[float]
+) -> list[int]:
+    """The elements that are left out, but for those that a small circuit justifies.
+
+    Ties are broken once, so that two elements cannot each justify leaving out the other. Then some
+    best basis avoids every element that earlier ones span.
+    """
+    outside = sorted(set(range(len(badness))).difference(result.elements, result.undecided))
+    saved = result.circuits or ()
+    if not saved and not examiner.hint:
+        return outside
+    turn = dict.fromkeys(outside, 1) | {c[0]: turn for turn, c in enumerate(saved, 2) if c}
+    order = sorted(range(len(badness)), key=lambda e: (badness[e], turn.get(e, 0)))
+    return not_shown_spanned(examiner, order, result.elements, outside, saved)
 
 
 class _Completion:

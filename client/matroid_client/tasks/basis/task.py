@@ -24,7 +24,7 @@ def _weight(returned: object, oracle: Oracle) -> float | None:
 TASK = Task(
     result=BasisResult,
     verify=check_basis,
-    verify_options=("weights",),
+    verify_options=("weights", "hint"),
     contest=Contest(
         measure="weight",
         algorithms=able_to_run,

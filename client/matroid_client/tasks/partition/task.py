@@ -21,6 +21,7 @@ def _parts(returned: object, oracle: Oracle) -> int | None:
 TASK = Task(
     result=PartitionResult,
     verify=check_partition,
+    verify_options=("hint",),
     contest=Contest(
         measure="parts",
         algorithms=lambda options: dict.fromkeys(ALGORITHMS, options),

@@ -6,6 +6,7 @@ import numpy as np
 
 from matroid_client.tasks.examiner import Examiner, Refuted, require
 from matroid_client.tasks.partition.result import PartitionResult, Witness
+from matroid_client.tasks.small_circuits import not_shown_spanned
 from matroid_client.text import counted
 
 
@@ -27,6 +28,9 @@ def check_partition(examiner: Examiner, result: PartitionResult) -> str:
     parts = {f"part {number}": part for number, part in enumerate(result.parts or (), 1)}
     examiner.require_independent({**parts, "the witness's spanning set": witness.spanned_by})
     others = sorted(set(witness.elements) - set(witness.spanned_by))
+    if examiner.hint:
+        order = [*witness.spanned_by, *others]
+        others = not_shown_spanned(examiner, order, witness.spanned_by, others)
     spanning = np.array(witness.spanned_by, np.int32)
     for element, spanned in examiner.spans(spanning, [len(spanning)] * len(others), others):
         if not spanned:

@@ -18,6 +18,7 @@ def _rank(returned: object, oracle: Oracle) -> int | None:
 TASK = Task(
     result=RankResult,
     verify=check_rank,
+    verify_options=("hint",),
     contest=Contest(
         measure="rank", algorithms=able_to_run, solve=rank, options=("circumference",), answer=_rank
     ),
