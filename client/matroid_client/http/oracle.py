@@ -122,6 +122,8 @@ class HttpOracle(Oracle):
         headers = {"Content-Type": self._wire.content_type}
         if self.algorithm:
             headers["Matroid-Algorithm"] = _header_text(self.algorithm)
+        if "names" in self.features:  # Several names may share the id that the body holds.
+            headers["Matroid-Name"] = quote(self.name, errors="replace")
         idempotent = "idempotency" in self.features
         response = session.request("POST", self._wire.path, body, headers, idempotent=idempotent)
         with understanding(session):

@@ -1,5 +1,6 @@
 """What an oracle must provide: nullities, and an estimate of the time that they take."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
@@ -32,6 +33,11 @@ class Matroid(ABC):
     size: int
     holds_gil = False
     """Whether one long query would stop every other thread."""
+    worst_case = math.inf
+    """At most how many times longer than `work` says a batch can take, whatever its elements.
+
+    A server answers in its own process only what this proves short, so it must never be too low.
+    """
     takes_prefixes = False
     """Whether `nullities` understands `Batch.prefixes`. If not, `answer` spells them out."""
 
@@ -96,6 +102,7 @@ class DerivedMatroid(Matroid):
 
     def __init__(self, member: Matroid, size: int) -> None:
         self.member, self.size, self.holds_gil = member, size, member.holds_gil
+        self.worst_case = member.worst_case
 
     def base_steps(self, base: Amounts) -> Amounts:
         return self.member.base_steps(base)
@@ -109,6 +116,8 @@ class CompiledMatroid(Matroid):
 
     Unless a family says otherwise, the kernel takes about one step for each element.
     """
+
+    worst_case = 1.0
 
     def __init__(self, size: int, kernel: Callable[[], Callable[..., None]]) -> None:
         self.size = size

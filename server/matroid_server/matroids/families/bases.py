@@ -79,6 +79,8 @@ def _check_exchange(bases: list[tuple[int, ...]], path: str) -> None:
 class ListedMatroid(Matroid):
     """A set's rank is its largest overlap with a basis. Each set is one machine word."""
 
+    worst_case = 1.0
+
     def __init__(self, size: int, bases: Masks) -> None:
         self.size, self._bases = size, bases
 

@@ -56,10 +56,13 @@ class SumMatroid(Matroid):
         self.size = int(self._starts[-1])
         self.holds_gil = any(member.holds_gil for member in members)
         self.takes_prefixes = all(member.takes_prefixes for member in members)
-        self._gauges = sorted(
-            range(len(members)),
-            key=lambda i: -members[i].steps(np.array([members[i].size], np.float64))[0],
-        )[:_GAUGES]
+        whole = [member.steps(np.array([member.size], np.float64))[0] for member in members]
+        slowest_first = sorted(range(len(members)), key=lambda i: -whole[i])
+        self._gauges = slowest_first[:_GAUGES]
+        self.worst_case = max((member.worst_case for member in members), default=1.0)
+        if len(members) > _GAUGES:
+            # The estimate gives each other member one step a query.
+            self.worst_case *= float(whole[slowest_first[_GAUGES]]) + CALL_STEPS
 
     def nullities(self, batch: Batch) -> Ints:
         bases = _Shares(batch.bases, batch.base_sizes, self._starts)

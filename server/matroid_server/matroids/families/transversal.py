@@ -39,6 +39,9 @@ class TransversalMatroid(MatchingMatroid):
         starts = np.cumsum([0, *map(len, neighbours)], dtype=np.int32)
         super().__init__(len(neighbours), starts, slots, np.full(len(names), NONE, np.int32))
         self._degree = 1 + len(slots) / max(1, self.size)
+        # A search may cover the whole query, and its elements may be those with the most slots.
+        most_slots = int(np.diff(starts).max(initial=0))
+        self.worst_case = (1 + most_slots) / self._degree * (self.size + 1) ** 0.5
 
     def base_steps(self, base: Amounts) -> Amounts:
         return self._degree * (base + 1) ** 1.5

@@ -35,6 +35,7 @@ class UniformMatroid(Matroid):
     """Looks only at the sizes of the queries, so NumPy is all the kernel that it needs."""
 
     takes_prefixes = True
+    worst_case = 1.0
 
     def __init__(self, size: int, rank: int) -> None:
         self.size = size
