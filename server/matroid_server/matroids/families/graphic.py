@@ -5,11 +5,20 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import ClassVar, Self
 
+import numpy as np
+
 from matroid_server.matroids import values
 from matroid_server.matroids.batch import Batch
 from matroid_server.matroids.compiled import Ints, WritableInts, kernel, scratch, subroutine
 from matroid_server.matroids.family import Family, Fields, number_names
 from matroid_server.matroids.matroid import LinearTimeMatroid, Matroid
+
+# The ends of so many edges are looked up together. They and their links fit the nearest cache.
+_CHUNK_EDGES = 256
+# Union by size leaves nearly every vertex within so many links of its root.
+_USUAL_DEPTH = 3
+# Clearing this many vertices in a row takes no longer than clearing the two ends of one edge.
+_VERTICES_CLEARED_PER_EDGE = 32
 
 
 @dataclass(frozen=True)
@@ -50,14 +59,37 @@ class GraphMatroid(LinearTimeMatroid):
 
     def nullities(self, batch: Batch) -> Ints:
         vertices, link = self._vertices, scratch(3 * self._vertices)
-        return self._run(batch, batch.base_shares(), self._ends, self._ground, vertices, link)
+        prefixes, chunk = batch.base_shares(), np.empty(2 * _CHUNK_EDGES, np.int32)
+        return self._run(batch, prefixes, self._ends, self._ground, vertices, link, chunk)
+
+
+# Below, an index is made unsigned so that numba need not test whether it counts from the end.
 
 
 @subroutine
 def _root(link: WritableInts, vertex: int) -> int:
-    while link[vertex] > 0:
-        vertex = link[vertex] - 1
+    while link[np.uint32(vertex)] > 0:
+        vertex = link[np.uint32(vertex)] - 1
     return vertex
+
+
+@subroutine
+def _either(condition: bool, if_true: int, if_false: int) -> int:
+    """A choice with no branch, for a condition that the processor cannot predict."""
+    return if_false ^ ((if_true ^ if_false) & -int(condition))
+
+
+@subroutine
+def _climb(link: WritableInts, vertices: WritableInts, count: int) -> None:
+    """Move each of the first `count` vertices to its root, or near it.
+
+    No step waits for another or branches, so this is several times quicker than `_root` on each.
+    """
+    for _ in range(_USUAL_DEPTH):
+        for i in range(count):
+            vertex = vertices[i]
+            above = link[np.uint32(vertex)]
+            vertices[i] = _either(above > 0, above - 1, vertex)
 
 
 @kernel
@@ -73,6 +105,7 @@ def _nullities(
     ground: int,
     vertices: int,
     link: WritableInts,
+    chunk: WritableInts,
 ) -> None:
     """`link[v]` is v's parent plus 1, or at a root, minus the number of vertices below it.
 
@@ -82,18 +115,26 @@ def _nullities(
     for group in range(len(counts)):
         base_end, base_nullity = base, 0
         for _ in range(counts[group]):
-            for i in range(base_end, base + prefixes[query]):
-                u, v = _root(link, ends[2 * bases[i]]), _root(link, ends[2 * bases[i] + 1])
-                if u == v and ground >= 0:
-                    v = _root(link, ground)
-                if u == v:
-                    base_nullity += 1
-                    continue
-                if link[u] < link[v]:
-                    u, v = v, u
-                link[v] += link[u] - 1
-                link[u] = v + 1
-            base_end = base + prefixes[query]
+            while base_end < base + prefixes[query]:
+                count = min(_CHUNK_EDGES, base + prefixes[query] - base_end)
+                for i in range(count):
+                    first = 2 * bases[np.uint64(base_end + i)]
+                    chunk[2 * i] = ends[np.uint64(first)]
+                    chunk[2 * i + 1] = ends[np.uint64(first + 1)]
+                base_end += count
+                _climb(link, chunk, 2 * count)
+                for i in range(count):
+                    u, v = _root(link, chunk[2 * i]), _root(link, chunk[2 * i + 1])
+                    if u == v and ground >= 0:
+                        v = _root(link, ground)
+                    if u == v:
+                        base_nullity += 1
+                        continue
+                    link_u, link_v = link[np.uint32(u)], link[np.uint32(v)]
+                    smaller = _either(link_u < link_v, v, u)
+                    larger = u + v - smaller
+                    link[np.uint32(larger)] = link_u + link_v - 1
+                    link[np.uint32(smaller)] = larger + 1
 
             nullity, top = base_nullity, vertices
             for i in range(extra, extra + lengths[query]):
@@ -118,7 +159,11 @@ def _nullities(
             nullities[query] = nullity
             query, extra = query + 1, extra + lengths[query]
 
-        for i in range(base, base_end):
-            link[ends[2 * bases[i]]] = link[ends[2 * bases[i] + 1]] = 0
-        link[vertices - 1] = 0
+        if (base_end - base) * _VERTICES_CLEARED_PER_EDGE >= vertices:
+            for i in range(vertices):
+                link[i] = 0
+        else:
+            for i in range(base, base_end):
+                link[ends[2 * bases[i]]] = link[ends[2 * bases[i] + 1]] = 0
+            link[vertices - 1] = 0
         base += base_sizes[group]
