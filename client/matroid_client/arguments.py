@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Set
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import SupportsFloat, TypeVar
 
@@ -40,10 +41,21 @@ def checked_weights(weights: Iterable[float], size: int) -> tuple[float, ...]:
     """One finite int or float for each element."""
     if isinstance(weights, Mapping | Set | str | bytes) or not isinstance(weights, Iterable):
         raise InvalidInput("weights must be a sequence of numbers in element order")
-    checked = tuple(_number(weight, element) for element, weight in enumerate(weights))
+    if isinstance(weights, np.ndarray) and weights.ndim == 1 and weights.dtype.kind in "iuf":
+        weights = weights.tolist()
+    checked = tuple(weights)
+    if not _are_plain_numbers(checked):
+        checked = tuple(_number(weight, element) for element, weight in enumerate(checked))
     if len(checked) != size:
         raise InvalidInput(f"there are {len(checked):,} weights for {size:,} elements")
     return checked
+
+
+def _are_plain_numbers(weights: tuple[float, ...]) -> bool:
+    """A quick way to pass most weights. A sum is finite only if all of its terms are."""
+    with suppress(OverflowError):
+        return set(map(type, weights)) <= {int, float} and math.isfinite(sum(weights))
+    return False
 
 
 def _number(weight: object, element: int) -> float:

@@ -10,6 +10,7 @@ from matroid_client.queries.asking import Asking, Random
 from matroid_client.tasks.basis.algorithms.runs import Runs
 from matroid_client.tasks.basis.algorithms.setting import Setting
 from matroid_client.tasks.basis.state import BasisState
+from matroid_client.tasks.weights import comparable
 
 
 def parallel_basis(state: BasisState, setting: Setting) -> Asking[None]:
@@ -30,8 +31,7 @@ def _ties_shuffled(elements: Ints, weights: Sequence[float] | None, random: Rand
     """Elements that come best first, with each stretch of equal weights in a random order."""
     if weights is None:
         return elements.take(random.permutation(len(elements)))
-    # As Python numbers, since two large integers may be equal as floats.
-    ordered = np.array(weights, object)[elements]
+    ordered = comparable(weights)[elements]
     starts_stretch = np.ones(len(elements), np.bool_)
     starts_stretch[1:] = ordered[1:] != ordered[:-1]
     if starts_stretch.all():
