@@ -1,49 +1,97 @@
 """`matroid verify`."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument
 
-from matroid_client.cli.options import (
-    Budget,
-    Connection,
-    Source,
-    flag,
-)
+from matroid_client.cli.hinting import HintFile, open_hinted
+from matroid_client.cli.options import Budget, Connection, flag
 from matroid_client.cli.output import ExitCode, Output
 from matroid_client.cli.reading import Reading, Weights
-from matroid_client.cli.sources import open_source
+from matroid_client.errors import InvalidInput
 from matroid_client.formats.result_json import load
+from matroid_client.hints.hint import Hint
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.results import Result
 from matroid_client.tasks import verification
+from matroid_client.tasks.intersection.ground_set import labelled_one
+from matroid_client.tasks.intersection.side_options import SideOptions
+from matroid_client.tasks.intersection.sources import open_pair
 from matroid_client.tasks.registry import tasks
 
 
 def verify(
-    matroid: Source,
-    result: Annotated[Path, Argument(metavar="RESULT.json", help="From --json or --output.")],
+    arguments: Annotated[
+        list[str],
+        Argument(
+            metavar="SOURCE [SECOND] RESULT.json",
+            help="The source or sources as they were solved, and a result from --json or --output.",
+        ),
+    ],
     *,
     ignore_id: Annotated[
         bool, flag("ignore-id", "Accept a result that was found on another server.")
     ] = False,
     weights: Weights,
+    hint: HintFile = None,
+    sides: SideOptions,
     budget: Budget = None,
     output: Output,
     reading: Reading,
     connection: Connection,
 ) -> None:
     """Check a saved result, optimality included, with fresh queries."""
-    output.check(matroid, result, weights.weights_file)
+    if len(arguments) not in (2, 3):
+        raise InvalidInput("verify takes SOURCE RESULT.json, or FIRST SECOND RESULT.json")
+    *sources, result = arguments
+    side_hints = [side.hint for side in sides.settings(connection)]
+    output.check(*arguments, weights.weights_file, hint, *side_hints)
     claimed = load(result)
-    needs_weights = "weights" in tasks()[claimed.task].verify_options
-    with open_source(matroid, reading, connection, needs_weights=needs_weights) as oracle:
-        given = weights.read(oracle)
+    with _open(claimed, sources, hint, sides, reading, connection) as (oracles, matched):
+        given = weights.read(labelled_one(*oracles) if oracles[1:] else oracles[0])
         verdict = output.deliver(
-            oracle,
+            oracles[0],
             lambda report: verification.verify(
-                oracle, claimed, weights=given, ignore_id=ignore_id, budget=budget, progress=report
+                oracles,
+                claimed,
+                weights=given,
+                hint=matched,
+                ignore_id=ignore_id,
+                budget=budget,
+                progress=report,
             ),
         )
     if not verdict:
         raise typer.Exit(ExitCode.FAILED)
+
+
+@contextmanager
+def _open(
+    claimed: Result,
+    sources: list[str],
+    hint: Path | None,
+    sides: SideOptions,
+    reading: Reading,
+    connection: Connection,
+) -> Iterator[tuple[Sequence[Oracle], Hint | None]]:
+    """As many oracles as the result is about, and the hint."""
+    first, second = sources[0], sources[1] if sources[1:] else None
+    if len(claimed.oracle_ids()) == 2:
+        if hint is not None:
+            raise InvalidInput("--hint does not apply to the result of an intersection")
+        with open_pair(first, second, sides.settings(connection), reading) as (oracles, _):
+            yield oracles, None
+        return
+    if second is not None or sides.first or sides.second:
+        raise InvalidInput(
+            f"a {claimed.task} result is about one matroid, so give one source, "
+            "and neither --first nor --second"
+        )
+    needs_weights = "weights" in tasks()[claimed.task].verify_options
+    opened = open_hinted(first, hint, reading, connection, needs_weights=needs_weights)
+    with opened as (oracle, matched):
+        yield [oracle], matched

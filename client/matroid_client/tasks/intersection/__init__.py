@@ -1,0 +1,1 @@
+"""Weighted matroid intersection: the best set that is independent in two matroids."""

@@ -1,0 +1,186 @@
+"""What is known of one of the two matroids, and the queries that add to it."""
+
+import numpy as np
+
+from matroid_client.errors import NotAMatroid
+from matroid_client.oracle.batch import EMPTY, Answers, Ints, PrefixGroup
+from matroid_client.oracle.costs import CostFunction
+from matroid_client.queries.asking import Asking, each_with, separately
+from matroid_client.queries.circuit_search import Search, find_circuits
+from matroid_client.tasks.intersection.algorithms.advice import Adviser
+from matroid_client.tasks.intersection.algorithms.extending import extend
+from matroid_client.tasks.intersection.algorithms.locating import locate
+from matroid_client.tasks.intersection.algorithms.spans import Exact, Spans
+from matroid_client.tasks.intersection.algorithms.splitting import Half
+from matroid_client.tasks.intersection.algorithms.table import Table
+
+# While circuits look like groups, this many are bought before the rest try them.
+_FIRST_STAGE = 4
+
+
+class Side:
+    """A table for the active elements, and spans for the waiting ones.
+
+    An element's level is a share up to which it is proven to be no better than the chosen set.
+    """
+
+    def __init__(self, name: str, weights: Exact, price: CostFunction, adviser: Adviser) -> None:
+        self.name, self._weights, self._price, self._adviser = name, weights, price, adviser
+        self.table, self.spans = Table(), Spans(len(weights))
+        self.loops: Answers = np.zeros(len(weights), np.bool_)
+        self.levels: Exact = np.zeros_like(weights)
+        self._chosen: Ints = EMPTY
+        """From the highest share to the lowest."""
+
+    @property
+    def circuit_price(self) -> int | None:
+        """About what one more circuit would cost, or None if there is none to judge by."""
+        if not self.table.support:
+            return None
+        sizes = [len(support.members) for support in self.table.supports()]
+        queries = 1 if self._has_groups() else 3 * sum(sizes) // len(sizes)
+        return queries * self._price(len(self.table.through))
+
+    def find_loops(self, elements: Ints) -> Asking[None]:
+        if len(elements):
+            self.loops[elements] = ~(yield [each_with(EMPTY, elements)])
+
+    def update_levels(self, half: Half, active: Answers) -> None:
+        levels = self.levels = np.where(self.loops, self._weights, 0)
+        chosen = sorted(half.chosen, key=lambda member: (-half.share[member], member))
+        self._chosen = np.array(chosen, np.int32)
+        levels[self._chosen] = [half.share[member] for member in chosen]
+        for support in self.table.supports():
+            levels[list(support.holders)] = half.level(support.members)
+        self._read_spans(np.flatnonzero(self.spans.known & ~active).astype(np.int32))
+
+    def price(self, elements: Ints, needed: Exact) -> Asking[None]:
+        """Try to prove that each waiting element has the level that it needs."""
+        unsettled = yield from self._take_advice(elements)
+        elements, needed = elements[unsettled], needed[unsettled]
+        if self.table.support and self._has_groups():
+            yield from self._locate(elements[~self.spans.small[elements]])
+            self._read_spans(elements[self.spans.known[elements]])
+            doubtful = ~self.spans.small[elements] & (self.levels[elements] < needed)
+            elements, needed = elements[doubtful], needed[doubtful]
+        lengths = np.searchsorted(-self.levels[self._chosen], -needed, side="right")
+        order = np.argsort(lengths, kind="stable")
+        order = order[lengths[order] > 0]
+        if len(order):
+            elements, lengths = elements[order], lengths[order]
+            ones, chain = np.ones(len(order), np.int32), self._chosen[: lengths[-1]]
+            spanned = ~(yield [PrefixGroup(chain, elements, ones, lengths.astype(np.int32))])
+            self.spans.add_prefixes(elements[spanned], chain, lengths[spanned])
+            self.levels[elements[spanned]] = self.levels[chain[lengths[spanned] - 1]]
+
+    def extension(self, elements: Ints) -> Asking[tuple[Ints, Ints]]:
+        """The elements that can join the basis together, and the others that have no span yet."""
+        basis, elements = self._basis(), elements[~self.spans.known[elements]]
+        joining, spanned, elements = yield from self._adviser.extension(basis, elements)
+        more = yield from extend(np.concatenate((basis, joining)), elements)
+        return np.concatenate((joining, more[0])), np.concatenate((spanned, more[1]))
+
+    def activate(self, elements: Ints, joining: Ints) -> Asking[None]:
+        """Add `joining` to the basis, which then spans all of `elements`, and find supports."""
+        self.table.extend(joining.tolist())
+        elements, stage = elements[~np.isin(elements, joining)], _FIRST_STAGE
+        yield from self._take_advice(elements[~self.spans.small[elements]])
+        while len(elements):
+            if self._has_groups():
+                yield from self._locate(elements[~self.spans.small[elements]])
+            else:
+                stage = len(elements)
+            unplaced = elements[~self.spans.small[elements]]
+            basis = self._basis()
+            searches = [Search(element, basis) for element in unplaced[:stage].tolist()]
+            searches += self._adopt(elements[self.spans.small[elements]].tolist())
+            yield from self._search(searches)
+            elements, stage = unplaced[stage:], 2 * stage
+
+    def check_pivots(self) -> Asking[bool]:
+        """Is the basis still independent, and does each changed support span its holders?"""
+        if not self.table.entered:
+            return True
+        groups = [
+            each_with(np.array(support.members, np.int32), np.fromiter(support.holders, np.int32))
+            for support in self.table.changed
+        ]
+        answers = yield [separately([self._basis()]), *groups]
+        return bool(answers[0] and not answers[1:].any())
+
+    def learn_from_failure(self, entered: list[int]) -> Asking[bool]:
+        """Find out why pivots on these elements failed. Returns whether anything was learned."""
+        table = self.table
+        if table.binary:
+            table.binary = False
+            table.minimal.clear()
+            return True
+        searches = [
+            Search(element, np.array(table.support[element].members, np.int32))
+            for element in dict.fromkeys(entered)
+            if element in table.support and element not in table.minimal
+        ]
+        yield from self._search(searches)
+        return bool(searches)
+
+    def contradiction(self, what: str) -> NotAMatroid:
+        return NotAMatroid(f"the {self.name} oracle is not a matroid: {what}")
+
+    def _basis(self) -> Ints:
+        """From the highest level to the lowest."""
+        basis = np.fromiter(self.table.through, np.int32)
+        return basis[np.argsort(-self.levels[basis], kind="stable")]
+
+    def _has_groups(self) -> bool:
+        """Whether no two supports overlap, as in a partition matroid."""
+        return all(len(supports) <= 1 for supports in self.table.through.values())
+
+    def _read_spans(self, elements: Ints) -> None:
+        self.levels[elements] = self.spans.least(self.levels, elements)
+
+    def _take_advice(self, elements: Ints) -> Asking[Answers]:
+        """Check the hint's circuits. Returns which elements are still worth a search."""
+        if not self._adviser.has_hint:
+            return np.ones(len(elements), np.bool_)
+        held, unspanned = yield from self._adviser.circuits(self._basis(), elements)
+        found = np.fromiter(held, np.int32)
+        self.spans.add_sets(found, list(held.values()), np.arange(len(held)))
+        self._read_spans(found)
+        return ~np.isin(elements, np.concatenate((found, unspanned)))
+
+    def _locate(self, elements: Ints) -> Asking[None]:
+        """Give a small span to each element that one support or one member spans."""
+        if not len(elements) or not self.table.through:
+            return
+        through = self.table.through
+        distinct = dict.fromkeys(
+            next(iter(through[member])).members if through[member] else (member,)
+            for member in self._basis().tolist()
+        )
+        groups = [np.array(members, np.int32) for members in distinct]
+        starts, stops = yield from locate(groups, elements, self._price)
+        found = stops - starts == 1
+        used, which = np.unique(starts[found], return_inverse=True)
+        self.spans.add_sets(elements[found], [groups[group] for group in used.tolist()], which)
+
+    def _adopt(self, elements: list[int]) -> list[Search]:
+        """Turn small spans into supports. Returns a search for each that pivots have blurred."""
+        table, searches = self.table, []
+        for element in elements:
+            span = self.spans.members(element)
+            members = set().union(*map(table.members_spanning, span))
+            if len(members) > len(span):
+                searches.append(Search(element, np.array(sorted(members), np.int32)))
+            else:
+                table.assign(element, members)
+        return searches
+
+    def _search(self, searches: list[Search]) -> Asking[None]:
+        circuits = yield from find_circuits(searches)
+        for search, circuit in zip(searches, circuits, strict=True):
+            if not len(circuit):
+                raise self.contradiction(
+                    f"it calls element {search.element} both independent and dependent on its own"
+                )
+            self.table.assign(search.element, circuit.tolist())
+            self.table.minimal.add(search.element)

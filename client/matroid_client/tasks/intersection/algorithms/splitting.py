@@ -1,0 +1,173 @@
+"""Frank's weight splitting, on the tables alone.
+
+Each element's weight is split into two shares, one for each matroid, and each matroid has a chosen
+set that is heaviest by its own shares. When the two chosen sets are equal, no common independent
+set is heavier. A new element may make them differ. Each difference is then removed along a shortest
+path of exchanges, and the distances move weight between the shares so that both sets stay heaviest.
+All numbers are integers.
+"""
+
+from collections.abc import Iterable, Sequence
+from heapq import heappop, heappush
+from itertools import pairwise
+
+from matroid_client.tasks.intersection.algorithms.table import Support, Table
+
+# Where a path ends if its last element is dropped, or is added with nothing in exchange.
+_NOTHING = -1
+
+
+class Half:
+    """One matroid's shares, and the members of its table's basis that are chosen.
+
+    No chosen share is negative, and no other element's share is above its `level`.
+    """
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.share: dict[int, int] = {}
+        self.chosen: set[int] = set()
+
+    def level(self, members: Iterable[int]) -> int:
+        """The least share that must be given up for an element that these members span."""
+        return min([self.share[member] if member in self.chosen else 0 for member in members])
+
+    def exchange(self, entering: int, leaving: int) -> None:
+        if leaving == _NOTHING:
+            leaving = self._unchosen_in(entering)
+        if leaving != entering:
+            self.table.pivot(entering, leaving)
+        self.chosen.discard(leaving)
+        self.chosen.add(entering)
+
+    def cheapest_exchange(self, entering: int) -> int:
+        members = self.table.members_spanning(entering)
+        if not self.chosen.issuperset(members):
+            return _NOTHING
+        return min(members, key=self.share.__getitem__)
+
+    def _unchosen_in(self, element: int) -> int:
+        """The least promising of the members that span an element and are not chosen."""
+        spare = [m for m in self.table.members_spanning(element) if m not in self.chosen]
+        return min(spare, key=lambda member: self.share.get(member, 0))
+
+
+class Splitting:
+    """The two halves, and the steps that are left before their chosen sets agree."""
+
+    def __init__(self, tables: Sequence[Table], weights: Sequence[int]) -> None:
+        self.halves = [Half(table) for table in tables]
+        self.lead = 0
+        """The half that is given as much of each weight as it can take."""
+        self._weights = weights
+        self._arriving: list[int] = []
+        self._disputed: list[int] = []
+
+    @property
+    def is_solved(self) -> bool:
+        return not (self._arriving or self._disputed)
+
+    def add(self, elements: Sequence[int]) -> None:
+        """Queue elements that both tables have, to be taken in this order."""
+        self._arriving[:0] = reversed(elements)
+
+    def copy(self) -> "Splitting":
+        """A copy on the same tables."""
+        twin = Splitting([half.table for half in self.halves], self._weights)
+        twin.lead = self.lead
+        twin._arriving, twin._disputed = self._arriving.copy(), self._disputed.copy()
+        for half, own in zip(twin.halves, self.halves, strict=True):
+            half.share, half.chosen = own.share.copy(), own.chosen.copy()
+        return twin
+
+    def step(self) -> None:
+        """Take one new element, or settle one that only one half has chosen."""
+        lead, other = self.halves[self.lead], self.halves[1 - self.lead]
+        if not self._disputed:
+            self._take(self._arriving.pop(), lead, other)
+            return
+        element = self._disputed.pop()
+        if element in lead.chosen and element not in other.chosen:
+            _settle(element, lead, other)
+        elif element in other.chosen and element not in lead.chosen:
+            _settle(element, other, lead)
+
+    def _take(self, element: int, lead: Half, other: Half) -> None:
+        other.share[element] = other.level(other.table.members_spanning(element))
+        lead.share[element] = self._weights[element] - other.share[element]
+        if lead.share[element] > lead.level(lead.table.members_spanning(element)):
+            leaving = lead.cheapest_exchange(element)
+            lead.exchange(element, leaving)
+            self._disputed += [element] if leaving == _NOTHING else [leaving, element]
+
+
+def _settle(source: int, giver: Half, taker: Half) -> None:
+    """Make both halves agree on an element that only `giver` has chosen."""
+    length, path, distances = _shortest_path(source, giver, taker)
+    for element, distance in distances.items():
+        if distance < length:
+            giver.share[element] -= length - distance
+            taker.share[element] += length - distance
+    # The path has no shortcut, so no exchange on it spoils a later one.
+    moves = [(element, after, by_giver) for (element, _), (after, by_giver) in pairwise(path)]
+    for element, after, by_giver in moves:
+        if not by_giver:
+            taker.exchange(element, after)
+        elif after == _NOTHING:
+            giver.chosen.remove(element)
+        else:
+            giver.exchange(after, element)
+
+
+def _shortest_path(
+    source: int, giver: Half, taker: Half
+) -> tuple[int, list[tuple[int, bool]], dict[int, int]]:
+    """Dijkstra's search, up to nothing or to an element that only `taker` has chosen.
+
+    An element that `giver` has chosen leads to those that could replace it there, and one that
+    `taker` has not chosen leads to those that it could replace. An arc's length is the share lost.
+    Returns the length, each stop with whether `giver` makes the move to it, and the distances.
+    """
+    given, taken, has, wants = giver.share, taker.share, giver.chosen, taker.chosen
+    through, spanning = giver.table.through, taker.table.support
+    distances, heap = {source: 0}, [(0, 0, source)]
+    previous: dict[int, tuple[int, bool]] = {}
+    # A support's arcs differ only by its elements' shares, so only a better offer needs a look.
+    offers: dict[Support, int] = {}
+    length, end, pushes = given[source] + 1, _NOTHING, 0
+    while heap and heap[0][0] < length:
+        distance, _, element = heappop(heap)
+        if distance > distances[element]:
+            continue
+        arcs: list[tuple[int, int, bool]] = []
+        if element not in wants:
+            offer, support = distance - taken[element], spanning.get(element)
+            if support is None or not wants.issuperset(support.members):
+                if offer < length:
+                    length, end, previous[_NOTHING] = offer, _NOTHING, (element, False)
+            elif support not in offers or offer < offers[support]:
+                offers[support] = offer
+                arcs += [(offer + taken[member], member, False) for member in support.members]
+        if element in has:
+            offer = distance + given[element]
+            if offer < length:
+                length, end, previous[_NOTHING] = offer, _NOTHING, (element, True)
+            for support in through[element]:
+                if support not in offers or offer < offers[support]:
+                    offers[support] = offer
+                    # A holder with no share has yet to arrive.
+                    arcs += [(offer - given[e], e, True) for e in support.holders if e in given]
+        for reach, after, by_giver in arcs:
+            if reach < length and reach < distances.get(after, length):
+                distances[after], previous[after] = reach, (element, by_giver)
+                if after in wants and after not in has:
+                    length, end = reach, after
+                else:
+                    pushes += 1
+                    heappush(heap, (reach, pushes, after))
+    path = []
+    while end != source:
+        before, by_giver = previous[end]
+        path.append((end, by_giver))
+        end = before
+    return length, [(source, False), *reversed(path)], distances

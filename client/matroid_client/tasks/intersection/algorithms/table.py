@@ -1,0 +1,133 @@
+"""One matroid on the active elements: a basis, and for each other element members that span it."""
+
+from collections.abc import Iterable
+
+Members = tuple[int, ...]
+
+
+class Support:
+    """Members of the basis, in ascending order, and the `holders`, each of which they span.
+
+    A support holds the fundamental circuit of each holder, and as a rule nothing more. The items
+    of one group share one, so a pivot changes it once for all of them.
+    """
+
+    __slots__ = ("holders", "members")
+
+    def __init__(self) -> None:
+        self.members: Members = ()
+        self.holders: dict[int, None] = {}
+
+
+class Table:
+    """Pivots ask nothing. They are guesses until they are confirmed, and can be taken back.
+
+    Dictionaries stand in for sets, because the order of iteration decides later queries.
+    """
+
+    def __init__(self) -> None:
+        self.through: dict[int, dict[Support, None]] = {}
+        """For each member of the basis, the supports that it is in."""
+        self.support: dict[int, Support] = {}
+        """For each active element outside the basis."""
+        self.binary = True
+        """Whether a pivot drops the members that two circuits share, as is right in a graph."""
+        self.minimal: set[int] = set()
+        """The elements whose support is known to be just their circuit."""
+        self.entered: list[int] = []
+        """The elements that unconfirmed pivots have brought into the basis."""
+        self._left: list[int] = []
+        self._before: dict[Support, tuple[Members, Members]] = {}
+        self._by_members: dict[Members, Support] = {}
+
+    @property
+    def changed(self) -> list[Support]:
+        """The supports that unconfirmed pivots have made."""
+        return [support for support in self._before if support.holders]
+
+    def supports(self) -> Iterable[Support]:
+        return dict.fromkeys(self.support.values())
+
+    def members_spanning(self, element: int) -> Members:
+        return (element,) if element in self.through else self.support[element].members
+
+    def extend(self, elements: Iterable[int]) -> None:
+        self.through.update((element, {}) for element in elements)
+
+    def assign(self, element: int, members: Iterable[int]) -> None:
+        """Record that these members span the element. No pivot may be unconfirmed."""
+        if old := self.support.get(element):
+            del old.holders[element]
+            if not old.holders:
+                self._set_members(old, ())
+        ordered = tuple(sorted(members))
+        if (support := self._by_members.get(ordered)) is None:
+            self._set_members(support := Support(), ordered)
+        self._hold(support, [element])
+
+    def pivot(self, entering: int, leaving: int) -> None:
+        """Exchange an element for a member of its support."""
+        own = self.support.pop(entering)
+        circuit = {*own.members, entering}
+        self.through[entering] = {}
+        for support in list(self.through[leaving]):
+            self._remember(support)
+            if self.binary and support is not own:
+                members = circuit.symmetric_difference(support.members)
+            else:
+                members = circuit.union(support.members) - {leaving}
+            self._set_members(support, tuple(sorted(members)))
+        del own.holders[entering], self.through[leaving]
+        if self.binary and len(own.members) > 1 and own.holders:
+            # In a binary matroid, elements with the same circuit are parallel.
+            self._remember(parallel := Support())
+            self._set_members(parallel, (entering,))
+            self._hold(parallel, own.holders)
+            own.holders = {}
+        self._hold(own, [leaving])
+        self.entered.append(entering)
+        self._left.append(leaving)
+
+    def confirm(self) -> None:
+        if self.binary:
+            for entering, leaving in zip(self.entered, self._left, strict=True):
+                if entering in self.minimal:
+                    self.minimal.add(leaving)
+        else:
+            self.minimal.difference_update(*(support.holders for support in self._before))
+        self._before, self.entered, self._left = {}, [], []
+
+    def take_back(self) -> None:
+        """Undo the unconfirmed pivots."""
+        for support in self._before:
+            self._set_members(support, ())
+        for entering, leaving in zip(self.entered[::-1], self._left[::-1], strict=True):
+            del self.through[entering]
+            self.through[leaving] = {}
+            self.support.pop(leaving, None)
+        for support, (members, holders) in self._before.items():
+            self._set_members(support, members)
+            support.holders = {}
+            self._hold(support, holders)
+        self._before, self.entered, self._left = {}, [], []
+
+    def _remember(self, support: Support) -> None:
+        if support not in self._before:
+            self._before[support] = support.members, tuple(support.holders)
+
+    def _hold(self, support: Support, elements: Iterable[int]) -> None:
+        for element in elements:
+            support.holders[element] = None
+            self.support[element] = support
+
+    def _set_members(self, support: Support, members: Members) -> None:
+        old, new = set(support.members), set(members)
+        for member in old - new:
+            del self.through[member][support]
+        for member in new - old:
+            self.through[member][support] = None
+        if self._by_members.get(support.members) is support:
+            del self._by_members[support.members]
+        support.members = members
+        if members:
+            self._by_members[members] = support

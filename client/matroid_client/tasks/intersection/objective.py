@@ -1,0 +1,50 @@
+"""The three objectives as one: the heaviest set of any size, by whole numbers."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from matroid_client.tasks.intersection.algorithms.spans import Exact
+
+
+class Objective:
+    """Element e counts `scale` times its weight, negated to minimize, plus `bonus`.
+
+    A weight is the decimal that it prints as, and `scale` makes them all whole. The bonus is 0 for
+    a set of any size. For the largest, it is so great that one more element outweighs all else.
+    """
+
+    def __init__(self, weights: Sequence[float], *, largest: bool, minimize: bool) -> None:
+        ratios = [
+            (weight, 1) if isinstance(weight, int) else Decimal(repr(weight)).as_integer_ratio()
+            for weight in weights
+        ]
+        self.sign = -1 if minimize else 1
+        self.scale = math.lcm(*{denominator for _, denominator in ratios})
+        self._scaled = [self.sign * top * (self.scale // bottom) for top, bottom in ratios]
+        spread = sum(map(abs, self._scaled))
+        self._losses = -sum(value for value in self._scaled if value < 0)
+        self.bonus = spread + 1 if largest or minimize else 0
+        fits = spread + (len(weights) + 1) * self.bonus < 2**61
+        self.values: Exact = np.array(
+            [value + self.bonus for value in self._scaled], np.int64 if fits else object
+        )
+
+    def size_bound(self, value_bound: int) -> int | None:
+        """The most elements in a set of at most this value, if size counts."""
+        if not self.bonus:
+            return None
+        return min(len(self._scaled), (value_bound + self._losses) // self.bonus)
+
+    def weight(self, value: int, size: int) -> Fraction:
+        """The weight of a set of this value and size, negated to minimize."""
+        return Fraction(value - size * self.bonus, self.scale)
+
+    def weight_bound(self, value_bound: int, size: int) -> Fraction:
+        """The greatest `weight` of a set of at most this value and at least this size."""
+        best = sorted(self._scaled, reverse=True)[: self.size_bound(value_bound)]
+        plain = sum(best[:size]) + sum(value for value in best[size:] if value > 0)
+        return min(self.weight(value_bound, size), Fraction(plain, self.scale))

@@ -1,0 +1,140 @@
+"""Intersect two matroids: check the arguments, drive the algorithm and report what it proved."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+
+from matroid_client.arguments import checked_weights, whole_number
+from matroid_client.hints.opening import HintSource, open_hint
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.queries.asking import seeded
+from matroid_client.running.driver import Job, Outcome, drive
+from matroid_client.running.results import Progress
+from matroid_client.running.resume.job import Method
+from matroid_client.tasks.intersection.algorithms import REVISION
+from matroid_client.tasks.intersection.algorithms.advice import Adviser
+from matroid_client.tasks.intersection.algorithms.pricing import Pricing
+from matroid_client.tasks.intersection.algorithms.side import Side
+from matroid_client.tasks.intersection.ground_set import labelled_one
+from matroid_client.tasks.intersection.objective import Objective
+from matroid_client.tasks.intersection.result import IntersectionResult, WeightSplit
+from matroid_client.tasks.intersection.state import IntersectionState
+from matroid_client.tasks.weights import digest, total
+
+
+def intersect(
+    first: Oracle,
+    second: Oracle,
+    weights: Iterable[float] | None = None,
+    largest: bool = False,
+    minimize: bool = False,
+    *,
+    first_hint: HintSource | None = None,
+    second_hint: HintSource | None = None,
+    tolerance: float = 0.0,
+    seed: int = 0,
+    budget: int | None = None,
+    resume: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> IntersectionResult:
+    """The heaviest set that is independent in two matroids, with a proof.
+
+    Args:
+        first: One matroid.
+        second: Another, on the same elements in the same order.
+        weights: One number for each element. The default is the first matroid's, or else the
+            second's, or else all 1. A float counts as the decimal that it prints as.
+        largest: Find the heaviest among the largest sets, instead of among those of any size.
+        minimize: Find the lightest among the largest sets.
+        first_hint: Saved circuits of the first matroid or a model of it: a result, a path, a
+            definition or a networkx graph. A wrong hint changes the bill and never the weight.
+        second_hint: The same for the second matroid.
+        tolerance: Stop once the weight and its proven bound are within a factor of 1 + this.
+        seed: Fixes the order of equal weights, and so the queries and the bill.
+        budget: The most to spend on both oracles together, resumed parts included. A run that it
+            stops has `exact=False`.
+        resume: A file that records answers as they arrive. A later run goes on from them.
+        progress: Is called with a `Progress` after each request.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> def once_each(names):
+        ...     return mc.FunctionOracle(3, lambda rows: len({names[r] for r in rows}) == len(rows))
+        >>> workers, jobs = once_each(["Ann", "Ann", "Bo"]), once_each(["cook", "drive", "cook"])
+        >>> mc.intersect(workers, jobs, [9, 3, 4]).elements
+        (0,)
+        >>> mc.intersect(workers, jobs, [9, 3, 4], largest=True).elements
+        (1, 2)
+    """
+    labels = labelled_one(first, second).labels
+    given = None if weights is None else checked_weights(weights, first.size)
+    used = given or first.weights or second.weights or [1] * first.size
+    largest, minimize, seed = (
+        bool(largest or minimize),
+        bool(minimize),
+        whole_number("seed", seed, 0),
+    )
+    objective = Objective(used, largest=largest, minimize=minimize)
+    state = IntersectionState(objective)
+
+    def report(outcome: Outcome) -> IntersectionResult:
+        elements = tuple(state.elements)
+        own = tuple(used[element] for element in elements)
+        bound = weight = total(own)
+        if not state.is_exact:
+            proven = objective.weight_bound(state.value_bound, len(elements))
+            bound = objective.sign * _rounded_up(proven)
+        return IntersectionResult(
+            **outcome.shared_fields(exact=state.is_exact),
+            second_matroid=second.id,
+            largest=largest,
+            minimize=minimize,
+            size=len(elements),
+            weight=weight,
+            bound=bound,
+            size_bound=state.size_bound,
+            elements=elements,
+            labels=tuple(labels[element] for element in elements),
+            element_weights=own,
+            bills=(outcome.bills[0], outcome.bills[1]),
+            hints=(advisers[0].report(), advisers[1].report()),
+            certificate=WeightSplit(
+                scale=objective.scale,
+                bonus=objective.bonus,
+                first=tuple(state.first_shares.tolist()),
+            ),
+            weights=given,
+        )
+
+    problem = {
+        "task": IntersectionResult.task,
+        "largest": largest,
+        "minimize": minimize,
+        "weights": None if resume is None else digest(used),
+    }
+    with open_hint(first_hint, first) as one, open_hint(second_hint, second) as two:
+        advisers = Adviser(one), Adviser(two)
+        sides = (
+            Side("first", objective.values, first.cost_function, advisers[0]),
+            Side("second", objective.values, second.cost_function, advisers[1]),
+        )
+        settings = {"seed": seed, "hints": [hint and hint.fingerprint for hint in (one, two)]}
+        job = Job(
+            problem=problem,
+            method=Method("intersect", REVISION, settings),
+            tolerance=tolerance,
+            budget=budget,
+            resume=resume,
+            progress=progress,
+        )
+        asking = Pricing(state, sides, seeded(seed)).run()
+        return drive(asking, state, [first, second], job, report)
+
+
+def _rounded_up(bound: Fraction) -> float:
+    """A number that prints as no less than `bound`."""
+    if bound.denominator == 1 or abs(bound) >= 2**53:
+        return math.ceil(bound)
+    nearest = float(bound)
+    return nearest if Fraction(repr(nearest)) >= bound else math.nextafter(nearest, math.inf)
