@@ -38,6 +38,8 @@ from matroid_client.tasks.basis.result import BasisResult
 from matroid_client.tasks.basis.solve import max_weight_basis
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.circuits.solve import circuits
+from matroid_client.tasks.intersection.result import IntersectionResult, WeightSplit
+from matroid_client.tasks.intersection.solve import intersect
 from matroid_client.tasks.partition.result import PartitionResult, Witness
 from matroid_client.tasks.partition.solve import partition
 from matroid_client.tasks.rank.result import RankResult
@@ -60,6 +62,7 @@ __all__ = [
     "HintReport",
     "HttpOracle",
     "Interrupted",
+    "IntersectionResult",
     "InvalidInput",
     "KeyBudget",
     "LoopError",
@@ -80,6 +83,7 @@ __all__ = [
     "Spending",
     "Usage",
     "Verification",
+    "WeightSplit",
     "Witness",
     "circuits",
     "compare",
@@ -87,6 +91,7 @@ __all__ = [
     "experiment",
     "from_json",
     "host",
+    "intersect",
     "load",
     "max_weight_basis",
     "partition",

@@ -12,6 +12,7 @@ FOLDERS = (
     "rank",
     "partition",
     "circuits",
+    "intersection",
 )
 
 
