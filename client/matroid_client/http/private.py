@@ -30,6 +30,17 @@ def private_server(*, timeout: float = DEFAULT_TIMEOUT) -> Iterator[Server]:
     """Run a server on loopback with a one-time key, for as many matroids as are needed.
 
     It keeps nothing on disk and ends with the block, or with this process however that ends.
+
+    Args:
+        timeout: The seconds to wait for one reply.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> with mc.private_server() as server:
+        ...     for name in "fano", "vamos":
+        ...         print(name, mc.rank(server.host({"family": "named", "name": name}, name)).rank)
+        fano 3
+        vamos 4
     """
     key = secrets.token_urlsafe(32)
     with tempfile.TemporaryFile() as errors, _child(errors) as child:
@@ -41,7 +52,23 @@ def private_server(*, timeout: float = DEFAULT_TIMEOUT) -> Iterator[Server]:
 def host(
     matroid: Hostable, /, *, timeout: float = DEFAULT_TIMEOUT, **reading: Unpack[ReadingOptions]
 ) -> HttpOracle:
-    """An oracle for a file, a definition or a networkx graph, on a private server of its own."""
+    """An oracle for a file, a definition or a networkx graph, on a private server of its own.
+
+    Close it, or use it in a `with` block. For many matroids, one `private_server` is quicker.
+
+    Args:
+        matroid: A file's path, a definition as a dictionary, or a networkx graph or multigraph.
+        timeout: The seconds to wait for one reply.
+        **reading: How to read the file or the graph. Each option is a flag of the `matroid`
+            command with underscores for its hyphens, as in `weight_column="km"`.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> triangle = {"family": "graphic", "edges": [[0, 1], [1, 2], [2, 0]]}
+        >>> with mc.host(triangle) as oracle:
+        ...     oracle.is_independent([0, 1]), oracle.is_independent([0, 1, 2])
+        (True, False)
+    """
     upload = Upload.of(matroid, reading)
     with contextlib.ExitStack() as stack:
         server = stack.enter_context(private_server(timeout=timeout))
