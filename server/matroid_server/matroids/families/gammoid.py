@@ -70,6 +70,8 @@ class GammoidMatroid(MatchingMatroid):
         # Queries that add one element to a base build on each other's searches.
         self._single_steps = 1 + np.sqrt(self._search_steps)
         self._most_paths = sink_count
+        # At worst, a search that is counted as the shortest kind covers the whole graph.
+        self.worst_case = float((1 + len(accepted)) / self._single_steps)
 
     def base_steps(self, base: Amounts) -> Amounts:
         return base + self._search_steps * (1 + np.minimum(base, self._most_paths))
