@@ -19,9 +19,10 @@ x-replica: &replica
   restart: unless-stopped
 
 services:
-  # An unused profile switches the single oracle off. nginx takes its port and its name.
+  # nginx takes the single oracle's port and name. With no copies wanted, `up` removes one that is
+  # running. An unused profile would leave it running, and holding the port.
   oracle:
-    profiles: [single]
+    deploy: {replicas: 0}
 
   replica-1: *replica
   replica-2: *replica

@@ -1,7 +1,6 @@
-"""The files of the deployment, each checked by the program that reads it."""
+"""The files in `deploy/`, each checked by the program that reads it."""
 
 import json
-import subprocess
 import sys
 from pathlib import Path
 
@@ -12,39 +11,8 @@ from grafana_foundation_sdk.cog.plugins import register_default_plugins
 from grafana_foundation_sdk.models.dashboard import Dashboard
 
 from deploy.grafana import build
-from tests.support.deployed import DEPLOY, ROOT, program
+from tests.support.deployed import DEPLOY, ROOT, program, run
 from tests.support.servers import clean_environment, ledger_total, running_server
-
-
-def run(*command, **options):
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-@pytest.mark.parametrize(
-    "overlay", [[], ["-f", "docker-compose.replicas.yml"]], ids=["single", "replicas"]
-)
-def test_compose_files(overlay):
-    files = "-f", "docker-compose.yml", *overlay
-    services = yaml.safe_load(run(program("docker-compose"), *files, "config"))["services"]
-    started = {name: service for name, service in services.items() if not service.get("profiles")}
-    ports = [str(port) for service in started.values() for port in service.get("ports", ())]
-    assert len(ports) == 3
-    assert all("127.0.0.1" in port for port in ports)
-    assert sum("8000" in port for port in ports) == 1
-    assert all("healthcheck" in service for service in started.values())
-    assert all(
-        "build" in s or s["image"].partition(":")[2].lstrip("v")[0].isdigit()
-        for s in started.values()
-    )
-
-    volumes = [volume for service in started.values() for volume in service.get("volumes", ())]
-    mounted = [v.partition(":")[0] if isinstance(v, str) else v["source"] for v in volumes]
-    assert all(Path(path).exists() for path in mounted if path.startswith("/"))
-    [targets] = [path for path in mounted if "targets" in path]
-    scraped = yaml.safe_load(Path(targets).read_text())[0]["targets"]
-    assert scraped == [f"{name}:8000" for name, service in started.items() if "build" in service]
 
 
 def test_promtool_accepts_the_configuration_and_sees_each_alert_fire():

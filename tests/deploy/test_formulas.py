@@ -4,12 +4,10 @@ A history is what a replica showed at each scrape, one a minute: a value, `ABSEN
 lacked the series, `DOWN` if it failed, or `PAUSED` if Prometheus was not running.
 """
 
-import subprocess
-
 import pytest
 import yaml
 
-from tests.support.deployed import PANELS, as_grafana_sends, program
+from tests.support.deployed import PANELS, as_grafana_sends, program, run
 
 ABSENT, DOWN, PAUSED, NO_DATABASE = "absent", "down", "paused", "no database"
 # Not a scrape: the server restarts between the scrapes on either side.
@@ -69,9 +67,7 @@ def expect(folder, names, histories, cases):
     test = {"interval": "1m", "input_series": series, "promql_expr_test": checks}
     file = folder / "cases.yml"
     file.write_text(yaml.safe_dump({"tests": [test]}))
-    command = [program("promtool"), "test", "rules", file]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    assert "SUCCESS" in run(program("promtool"), "test", "rules", file)
 
 
 # What was spent in the last 30 minutes, and then each replica's history.

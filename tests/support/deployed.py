@@ -37,6 +37,13 @@ def program(name):
     return found or pytest.skip(f"{name} is not installed")
 
 
+def run(*command, **options):
+    """What a command that must succeed prints, when run in the project's folder."""
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
 def adapted(file, target, changes):
     text = (DEPLOY / file).read_text()
     for old, new in changes.items():
