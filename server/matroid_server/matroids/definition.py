@@ -36,6 +36,10 @@ class Definition:
         """The given labels, or else the family's, which are made anew on each use."""
         return self._structure.labels() if self._labels is None else self._labels
 
+    @property
+    def notes(self) -> list[str]:
+        return self._structure.notes()
+
     def canonical(self) -> bytes:
         """The stored form. Ids are digests of it, so it must never change for any definition.
 

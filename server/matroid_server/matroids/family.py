@@ -43,6 +43,10 @@ class Family(ABC):
     def labels(self) -> list[str]:
         return list(map(str, range(self.count())))
 
+    def notes(self) -> list[str]:
+        """What to tell its author about anything that is valid and yet looks like a mistake."""
+        return []
+
     @classmethod
     def field_names(cls) -> tuple[str, ...]:
         """The JSON fields that it allows."""
@@ -63,6 +67,9 @@ class Construction(Family):
 
     def labels(self) -> list[str]:
         return self.of.labels()
+
+    def notes(self) -> list[str]:
+        return self.of.notes()
 
 
 class Fields:

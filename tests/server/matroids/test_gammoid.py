@@ -1,11 +1,14 @@
 """Gammoids, on graphs too large to try every set of paths."""
 
+import re
 from random import Random
 
 import networkx as nx
 import pytest
 
 import matroid_client as mc
+from matroid_server import limits
+from matroid_server.errors import InputError
 from matroid_server.matroids import parse_definition
 from matroid_server.matroids.compiled import scratch
 from tests.server.matroids.test_prefixes import with_prefixes, written_out
@@ -43,6 +46,32 @@ def test_a_path_gives_up_vertices_to_let_another_through():
 def test_a_sink_is_its_own_path_and_a_repeated_vertex_is_parallel():
     matroid = parse_definition(gammoid([], [1, "x"], ["1", 1, "x", "alone"])).build()
     assert [matroid.nullity(query) for query in ([0, 2], [0, 1], [3])] == [0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"arcs": [["a", "b", "c"]]}, "arcs[0] must be a list of 2"),
+        ({"arcs": {"a": ["x"]}}, "arcs must be a list, not an object"),
+        ({"sinks": "x"}, 'sinks must be a list, not "x"'),
+        ({"vertices": ["a", 1.5]}, "vertices[1] must be valid text or a 64-bit integer"),
+        ({"arcs": [["a", "x"]] * 4}, "the length of arcs"),
+    ],
+)
+def test_a_refusal_names_the_field(change, cause, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ELEMENTS", 3)
+    with pytest.raises(InputError, match=re.escape(cause)):
+        parse_definition(gammoid([["a", "x"]], ["x"], ["a"]) | change)
+
+
+def test_a_name_that_no_path_can_use_is_pointed_out():
+    arcs = [["a", "x"], [1, "x"]]
+    assert parse_definition(gammoid(arcs, ["x", "both"], ["a", "1", "both"])).notes == []
+    mistyped = {"family": "dual", "of": gammoid(arcs, ["X"], ["A", 1, "b", "c"])}
+    assert parse_definition(mistyped).notes == [
+        '"A" (and 2 more) is in vertices, but in no arc and not in sinks, so no path can use it',
+        '"X" is in sinks, but in no arc and not in vertices, so no path can use it',
+    ]
 
 
 def test_a_gammoid_is_hosted_and_solved(remote):

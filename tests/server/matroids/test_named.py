@@ -72,9 +72,15 @@ def test_other_spellings_have_the_same_stored_form(spelling, name):
     assert named(spelling).canonical() == f'{{"family":"named","name":"{name}"}}'.encode()
 
 
-@pytest.mark.parametrize("name", ["fanno", "fano-", "R10+", "P8=", "F7⁻", "vamos*", "", 7, None])
+@pytest.mark.parametrize("name", ["fanno", "fano-", "R10+", "P8=", "F7⁻", "vamos*", ""])
 def test_an_unknown_name_is_refused_with_the_known_ones(name):
     with pytest.raises(InputError, match=r"unknown name .*; expected one of: u24, .* vamos"):
+        named(name)
+
+
+@pytest.mark.parametrize("name", [7, None, ["fano"]])
+def test_a_name_must_be_text(name):
+    with pytest.raises(InputError, match='name must be text, such as "fano"'):
         named(name)
 
 

@@ -1,5 +1,6 @@
 """Gammoids: vertices are independent if paths that share no vertex lead from them into sinks."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -37,6 +38,23 @@ class Gammoid(Family):
     def labels(self) -> list[str]:
         return list(map(str, self.vertices))
 
+    def notes(self) -> list[str]:
+        """A name that is used only once is allowed, but is more likely a slip of the pen."""
+        in_arcs = set(map(str, chain.from_iterable(self.arcs)))
+        notes = []
+        for field, names, other_field, others in (
+            ("vertices", self.vertices, "sinks", self.sinks),
+            ("sinks", self.sinks, "vertices", self.vertices),
+        ):
+            known = in_arcs.union(map(str, others))
+            if alone := [name for name in names if str(name) not in known]:
+                more = f" (and {len(alone) - 1:,} more)" if alone[1:] else ""
+                notes.append(
+                    f"{values.shown(alone[0])}{more} is in {field}, but in no arc and not in "
+                    f"{other_field}, so no path can use it"
+                )
+        return notes
+
     def build(self) -> Matroid:
         return GammoidMatroid(self)
 
@@ -66,15 +84,16 @@ class GammoidMatroid(MatchingMatroid):
 
         # A search covers the whole graph at worst, and one part in `sink_count` if the sinks are
         # spread evenly. The estimate is the geometric mean of the two.
-        self._search_steps = 1 + len(accepted) / np.sqrt(sink_count + 1)
+        self._search_steps = 1 + len(accepted) / math.sqrt(sink_count + 1)
         # Queries that add one element to a base build on each other's searches.
-        self._single_steps = 1 + np.sqrt(self._search_steps)
+        self._single_steps = 1 + math.sqrt(self._search_steps)
         self._most_paths = sink_count
         # At worst, a search that is counted as the shortest kind covers the whole graph.
-        self.worst_case = float((1 + len(accepted)) / self._single_steps)
+        self.worst_case = (1 + len(accepted)) / self._single_steps
 
     def base_steps(self, base: Amounts) -> Amounts:
-        return base + self._search_steps * (1 + np.minimum(base, self._most_paths))
+        paths: Amounts = np.minimum(base, self._most_paths)
+        return base + self._search_steps * (1 + paths)
 
     def query_steps(self, base: Amounts, extra: Amounts) -> Amounts:
         return np.where(extra > 1, self.base_steps(extra), self._single_steps)

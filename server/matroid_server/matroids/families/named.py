@@ -47,8 +47,10 @@ class Named(Family):
     @classmethod
     def parse(cls, fields: Fields) -> Self:
         given, path = fields["name"]
+        if not isinstance(given, str):
+            values.refuse(path, 'text, such as "fano"', given)
         name = None
-        if isinstance(given, str) and len(given) <= limits.MAX_NAME_LENGTH:
+        if len(given) <= limits.MAX_NAME_LENGTH:
             name = _BY_SPELLING.get(_spelling(given))
         if name is None:
             raise values.invalid(
