@@ -27,6 +27,7 @@ ALGORITHMS = {
     ),
     "rank": ("rank", {}),
     "partition auto": ("partition", {}),
+    "partition parallel": ("partition", {"algorithm": "parallel"}),
     "push-relabel": ("partition", {"algorithm": "push-relabel"}),
     "push-relabel untruncated": ("partition", {"algorithm": "push-relabel", "truncate": False}),
 }
@@ -135,6 +136,7 @@ def test_larger_graphs_agree_with_networkx(seed):
     weights = Random(seed).choices(range(-5, 50), k=oracle.size)
     assert mc.max_weight_basis(oracle, weights, seed=seed).weight == forest_weight(edges, weights)
     check_forests(edges, mc.partition(oracle, seed=seed))
+    check_forests(edges, mc.partition(oracle, algorithm="parallel", seed=seed))
     if seed < 3:
         check_forests(edges, mc.partition(oracle, algorithm="push-relabel"))
 
@@ -149,8 +151,9 @@ def test_larger_graphs_agree_with_networkx(seed):
         (graphic(nx.complete_graph(41)), 21),
     ],
 )
-def test_partition_sizes_that_a_formula_gives(definition, parts):
+@pytest.mark.parametrize("algorithm", ["auto", "parallel"])
+def test_partition_sizes_that_a_formula_gives(definition, parts, algorithm):
     oracle = KernelOracle(definition)
-    result = mc.partition(oracle)
+    result = mc.partition(oracle, algorithm=algorithm)
     assert result.size == parts
     assert mc.verify(oracle, result)

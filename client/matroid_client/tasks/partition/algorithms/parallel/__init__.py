@@ -1,0 +1,1 @@
+"""Push-relabel with every search in the same few requests. Packing bases uses it too."""

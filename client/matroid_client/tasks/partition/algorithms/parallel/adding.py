@@ -1,0 +1,88 @@
+"""Adding many elements to each row at once, when each of them is known to fit alone."""
+
+import numpy as np
+
+from matroid_client.oracle.batch import Answers
+from matroid_client.queries.group_testing import Indices, ranges
+from matroid_client.tasks.partition.algorithms.parallel.rows import (
+    NO_INDICES,
+    Probes,
+    Rows,
+    counting,
+    joined,
+    leading,
+    stable_order,
+)
+
+# Each prefix that is asked about is this many times as long as the one before. Closer ones would
+# accept more in each request, and cost more queries.
+RATIO = 1.7
+# Enough of them to reach from one element to any queue.
+_CUTS = 64
+
+
+class Adding:
+    """Each row has a queue of newcomers, and each request asks about a few prefixes of it.
+
+    The longest independent one is accepted. The stretch from there to the first dependent one is
+    dropped unsearched, since its elements can try again later, and the queue goes on after it.
+    No row grows past `rank`.
+    """
+
+    def __init__(self, rows: Rows, rank: int) -> None:
+        self._sizes, self._room = rows.sizes, rank - rows.sizes
+        self._rows, self._elements = NO_INDICES, NO_INDICES
+        """The queues, by row. Each begins with what its row has accepted."""
+        self._accepted = np.zeros_like(rows.sizes)
+        self._queued = np.zeros_like(rows.sizes)
+
+    def __bool__(self) -> bool:
+        return bool(self._waiting().any())
+
+    def offer(self, *offers: tuple[Indices, Indices]) -> None:
+        """Queue elements, each for its own row."""
+        elements, rows = map(joined, zip(*offers, strict=True))
+        self._queued += np.bincount(rows, minlength=len(self._queued))
+        # The first in a queue needs no query.
+        self._accepted = np.maximum(self._accepted, (self._queued > 0) & (self._room > 0))
+        rows = np.concatenate((self._rows, rows))
+        order = stable_order(rows)
+        self._rows, self._elements = rows[order], np.concatenate((self._elements, elements))[order]
+
+    def accepted(self) -> tuple[Indices, Indices]:
+        """Elements that are independent of their rows and of each other, and those rows."""
+        chosen = counting(self._queued) < self._accepted[self._rows]
+        return self._elements[chosen], self._rows[chosen]
+
+    def probes(self) -> Probes:
+        waiting = self._waiting()
+        self._asking = np.flatnonzero(waiting)
+        shares = np.cumprod([1.0] + [1 / RATIO] * _CUTS)[::-1]
+        cuts = np.ceil(waiting[self._asking, None] * shares).astype(np.intp)
+        distinct = np.diff(cuts, prepend=0) > 0
+        self._cuts, self._counts = cuts[distinct], distinct.sum(axis=1)
+        rows = self._asking.repeat(self._counts)
+        starts, lengths = self._starts()[rows], self._accepted[rows] + self._cuts
+        extras = self._elements[ranges(starts, starts + lengths)]
+        return Probes(rows, self._sizes[rows], extras, lengths)
+
+    def learn(self, independent: Answers) -> None:
+        rows, counts = self._asking, self._counts
+        passed, firsts = leading(independent, counts), counts.cumsum() - counts
+        longest_independent = np.where(passed > 0, self._cuts[firsts + passed - 1], 0)
+        settled = self._cuts[firsts + np.minimum(passed, counts - 1)]
+        fronts = self._starts()[rows] + self._accepted[rows]
+        dropped = ranges(fronts + longest_independent, fronts + settled)
+        self._rows = np.delete(self._rows, dropped)
+        self._elements = np.delete(self._elements, dropped)
+        self._accepted[rows] += longest_independent
+        self._queued[rows] -= settled - longest_independent
+
+    def _waiting(self) -> Indices:
+        wanted: Indices = np.minimum(self._queued, self._room)
+        wanted -= self._accepted
+        return wanted
+
+    def _starts(self) -> Indices:
+        starts: Indices = self._queued.cumsum() - self._queued
+        return starts

@@ -1,0 +1,108 @@
+"""Independent sets in a fixed order, so that many searches can ask about their prefixes at once."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from matroid_client.oracle.batch import EMPTY, Answers, Batch, Ints
+from matroid_client.queries.asking import Asking
+from matroid_client.queries.group_testing import Indices, ranges
+
+NO_INDICES: Indices = np.empty(0, np.intp)
+
+
+class Probes(NamedTuple):
+    """Query i is the first `prefixes[i]` of row `rows[i]`, and the next `lengths[i]` `extras`."""
+
+    rows: Indices
+    prefixes: Indices
+    extras: Indices
+    lengths: Indices
+
+    @classmethod
+    def singly(cls, rows: Indices, prefixes: Indices, elements: Indices) -> "Probes":
+        """One element for each query."""
+        return cls(rows, prefixes, elements, np.ones(len(rows), np.intp))
+
+
+class Search(Protocol):
+    """Something that has queries for the next request, perhaps none, and learns their answers."""
+
+    def probes(self) -> Probes: ...
+    def learn(self, independent: Answers) -> None: ...
+
+
+class Rows:
+    """Rows of these `sizes`, laid end to end in `cells`. The oracle calls element e `names[e]`."""
+
+    def __init__(self, cells: Indices, sizes: Indices, names: Ints) -> None:
+        self.cells, self.sizes = cells, sizes
+        self.starts = sizes.cumsum() - sizes
+        self._names, self._named_cells = names, names.take(cells)
+
+    def row(self, index: int) -> Ints:
+        """In the oracle's numbers."""
+        return self._named_cells[self.starts[index] :][: self.sizes[index]]
+
+    def ask(self, *searches: Search) -> Asking[None]:
+        """Put the next queries of all these searches in one request, which sends each row once."""
+        each = [search.probes() for search in searches]
+        probes = Probes(*map(np.concatenate, zip(*each, strict=True)))
+        answers = np.empty(len(probes.rows), np.bool_)
+        if len(answers):
+            by_row_and_prefix = self.starts[probes.rows] + probes.rows + probes.prefixes
+            order = stable_order(by_row_and_prefix)
+            answers[order] = yield [self._batch(probes, order)]
+        stops = np.cumsum([len(own.rows) for own in each])
+        for search, own in zip(searches, np.split(answers, stops[:-1]), strict=True):
+            search.learn(own)
+
+    def _batch(self, probes: Probes, order: Indices) -> Batch:
+        """One group for each row, given the `order` of the probes by row and then by prefix."""
+        rows, prefixes, lengths = probes.rows[order], probes.prefixes[order], probes.lengths[order]
+        lasts = np.flatnonzero(np.diff(rows, append=-1))
+        starts, sizes = self.starts[rows[lasts]], prefixes[lasts]
+        bounds = zip(starts.tolist(), (starts + sizes).tolist(), strict=True)
+        stops = probes.lengths.cumsum()[order]
+        return Batch(
+            base_sizes=sizes.astype(np.int32),
+            counts=np.diff(lasts, prepend=-1).astype(np.int32),
+            lengths=lengths.astype(np.int32),
+            bases=np.concatenate([EMPTY, *(self._named_cells[a:b] for a, b in bounds)]),
+            extras=self._names.take(probes.extras.take(ranges(stops - lengths, stops))),
+            prefixes=prefixes.astype(np.int32),
+        )
+
+
+def joined(pieces: Sequence[Indices]) -> Indices:
+    return np.concatenate((NO_INDICES, *pieces))
+
+
+def counting(counts: Indices) -> Indices:
+    """0, 1, 2 and so on, from the start again for each of `counts`."""
+    return ranges(np.zeros_like(counts), counts)
+
+
+def leading(flags: Answers, counts: Indices) -> Indices:
+    """For consecutive runs of these `counts` of flags, how many come before the first false one."""
+    starts = counts.cumsum() - counts
+    false = np.append(np.flatnonzero(~flags), len(flags))
+    passed: Indices = np.minimum(false[false.searchsorted(starts)] - starts, counts)
+    return passed
+
+
+def stable_order(keys: Indices) -> Indices:
+    """The order that sorts keys from 0 to 2**32, with ties as given.
+
+    NumPy's own is several times slower, except on keys of 16 bits.
+    """
+    largest = int(keys.max(initial=0))
+    if largest < 1 << 16:
+        return keys.astype(np.min_scalar_type(largest), copy=False).argsort(stable=True)
+    with_positions = keys.astype(np.intp)
+    with_positions <<= 31
+    with_positions |= np.arange(len(keys))
+    with_positions.sort()
+    with_positions &= (1 << 31) - 1
+    return with_positions

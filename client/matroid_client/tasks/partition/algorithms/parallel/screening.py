@@ -1,0 +1,70 @@
+"""Finding, for each element, a set that would take it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matroid_client.oracle.batch import Answers
+from matroid_client.queries.group_testing import Indices
+from matroid_client.tasks.partition.algorithms.parallel.rows import Probes, counting, leading
+from matroid_client.tasks.partition.algorithms.parallel.sets import POOL, Layout, LevelledSets
+
+# When the pool is small, its elements try several sets at once, for this share of the effort.
+WIDE = 0.5
+
+
+class Passed(NamedTuple):
+    """Elements of the pool, each with a set whose I(l) does not span it."""
+
+    elements: Indices
+    sets: Indices
+
+
+class Screening:
+    """An element at level l tries the sets in its own order, until some I(l) does not span it.
+
+    It tries as many sets at a time as have refused it in a row, and more if few others are trying.
+    """
+
+    def __init__(self, sets: LevelledSets, layout: Layout, elements: Indices, effort: int) -> None:
+        self._sets, self._layout, self._effort = sets, layout, effort
+        self.going = elements
+        """The elements that still have sets to try."""
+
+    def probes(self) -> Probes:
+        sets, going = self._sets, self.going
+        pooled = sets.owner[going] == POOL
+        width = int(WIDE * self._effort) // max(1, int(pooled.sum()))
+        wanted = np.maximum(np.where(pooled, max(1, width), 1), sets.streak[going])
+        self._counts = np.minimum(wanted, sets.count - sets.tried[going])
+        elements = going.repeat(self._counts)
+        self._rows = rows = sets.next_sets(elements, counting(self._counts))
+        levels = sets.level[elements]
+        tops, sizes = self._layout.tops[rows, levels], self._layout.sizes[rows]
+        self._room = tops == sizes
+        # A member's own set spans it, and so does a basis.
+        self._asked = np.flatnonzero((sets.owner[elements] != rows) & (tops < sets.rank))
+        # Only a set that is not older than the element's level may have room for it as it is.
+        young = levels <= sets.born[rows]
+        self._also = np.flatnonzero(young & ~self._room & pooled.repeat(self._counts))
+        both = np.concatenate((self._asked, self._also))
+        prefixes = np.concatenate((tops[self._asked], sizes[self._also]))
+        return Probes.singly(rows[both], prefixes, elements[both])
+
+    def learn(self, independent: Answers) -> None:
+        sets, going, counts = self._sets, self.going, self._counts
+        fits = np.zeros(len(self._rows), np.bool_)
+        fits[self._asked], self._room[self._also] = np.split(independent, [len(self._asked)])
+        refusals = leading(~fits, counts)
+        found = refusals < counts
+        sets.tried[going] += refusals
+        sets.hard[going[refusals > 0]] = True
+        sets.streak[going] = np.where(found, 0, sets.streak[going] + refusals)
+        chosen = found & (sets.owner[going] == POOL)
+        tries = (counts.cumsum() - counts + refusals)[chosen]
+        elements, rows, room = going[chosen], self._rows[tries], self._room[tries]
+        self.to_add = Passed(elements[room], rows[room])
+        """Those that the last request found to be independent of the whole set."""
+        self.to_swap = Passed(elements[~room], rows[~room])
+        """Those for which a member of a lower level must leave."""
+        self.going = going[~found & (sets.tried[going] < sets.count)]

@@ -1,0 +1,78 @@
+"""`partition` in few requests. Small matroids are in test_exactness.py."""
+
+import zlib
+from functools import partial
+from random import Random
+
+import networkx as nx
+import pytest
+
+import matroid_client as mc
+from tests.support.graphs import check_forests, graphic
+from tests.support.local import FunctionOracle, KernelOracle
+
+parallel = partial(mc.partition, algorithm="parallel")
+CLIQUES = graphic(nx.disjoint_union_all(map(nx.complete_graph, range(3, 15))))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_groups_need_as_many_parts_as_the_fullest_one_does(seed):
+    """Groups of many sizes make it dissolve too many sets, and so add some back."""
+    random = Random(seed)
+    sizes = [int(random.paretovariate(1) * 3) % 200 + 1 for _ in range(random.randint(2, 40))]
+    capacity = random.randint(1, 3)
+    groups = [group for group, size in enumerate(sizes) for _ in range(size)]
+    oracle = KernelOracle({"family": "partition", "groups": groups, "capacities": capacity})
+    result = parallel(oracle, seed=seed)
+    assert result.size == -(-max(sizes) // capacity)
+    assert mc.verify(oracle, result)
+
+
+def test_a_budgeted_run_proves_what_it_claims_and_resumes_for_the_same_total(tmp_path):
+    oracle, unbroken = KernelOracle(CLIQUES), parallel(KernelOracle(CLIQUES))
+    for share in 0, 0.01, 0.05, 0.3, 0.6:
+        budget = int(share * unbroken.bill.cost)
+        stopped = parallel(oracle, budget=budget, resume=tmp_path / "job")
+        assert (stopped.exact, stopped.stopped) == (False, "budget")
+        assert oracle.bill.cost == stopped.bill.cost <= budget
+        assert mc.verify(KernelOracle(CLIQUES), stopped)
+    assert parallel(oracle, resume=tmp_path / "job") == unbroken
+    assert oracle.bill == unbroken.bill
+
+
+@pytest.mark.parametrize(("first", "second"), [("auto", "parallel"), ("parallel", "auto")])
+def test_it_goes_on_from_another_algorithm_and_another_from_it(first, second, tmp_path):
+    oracle = KernelOracle(CLIQUES)
+    budget = mc.partition(KernelOracle(CLIQUES), algorithm=first).bill.cost // 2
+    stopped = mc.partition(oracle, algorithm=first, budget=budget, resume=tmp_path / "job")
+    assert stopped.parts
+    assert not stopped.exact
+    result = mc.partition(oracle, algorithm=second, resume=tmp_path / "job")
+    check_forests(CLIQUES["edges"], result)
+    assert (result.size, result.bill) == (7, oracle.bill)
+
+
+def test_a_tolerance_stops_it_early_with_bounds_that_hold():
+    oracle = KernelOracle(graphic(nx.complete_graph(60)))
+    result = parallel(oracle, tolerance=1)
+    assert result.stopped == "tolerance"
+    assert result.lower_bound <= 30 <= result.size <= 2 * result.lower_bound
+    assert mc.verify(oracle, result)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_it_ends_on_an_oracle_that_is_not_a_matroid(seed):
+    """Any parts that it returns were called independent."""
+    chance, largest = (0.5, 0.8, 0.95)[seed % 3], 2 + seed % 7
+
+    def independent(subset):
+        coin = zlib.crc32(repr((seed, sorted(subset))).encode()) / 2**32
+        return len(subset) <= 1 or (len(subset) <= largest and coin < chance)
+
+    try:
+        result = parallel(FunctionOracle(30, independent), seed=seed, budget=10**7)
+    except mc.NotAMatroid:
+        return
+    assert result.exact
+    assert sorted(sum(result.parts, ())) == list(range(30))
+    assert all(independent(frozenset(part)) for part in result.parts)
