@@ -59,13 +59,13 @@ class Lockstep:
         self.sets.resize(count)
         self._lay_out()
 
-    def step(self, reach: int | None = None) -> Asking[None]:
-        """The pool must not be empty. Elements more than `reach` levels above its lowest wait."""
+    def step(self, *, lowest_only: bool = False) -> Asking[None]:
+        """The pool must not be empty. With `lowest_only`, all but its lowest level waits."""
         sets, layout = self.sets, self.layout
         self._steps += 1
         top, bottom = sets.level[layout.pool[[0, -1]]].tolist()
-        if reach is not None:
-            top = min(top, bottom + reach)
+        if lowest_only:
+            top = bottom
         # Pushes displace elements of the level below, so lower levels do not matter for now.
         levels = self._levels[max(0, bottom - 1) : top + 1]
         active = [level.pool(layout) for level in levels]

@@ -1,0 +1,1 @@
+"""The most bases that have no element in common."""

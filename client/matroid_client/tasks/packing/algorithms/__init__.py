@@ -1,0 +1,1 @@
+"""The algorithm that finds the most disjoint bases."""
