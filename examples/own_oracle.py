@@ -1,4 +1,4 @@
-"""Your own feasibility check as an oracle, in two routes.
+"""Your own feasibility check as a web service of two routes, for callers on other machines.
 
 Here a set of shifts is feasible if each can go to a different person who is able to work it.
 Run this file to solve it once, or serve it and use the command line:

@@ -27,6 +27,7 @@ LAST_LINES = {
     "deadlines.py": "of 14 jobs, worth",
     "layers.py": "4 layers are needed",
     "own_algorithm.py": "halving: rank 200",
+    "own_check.py": "3 sensors cost 95",
     "own_oracle.py": "3 shifts worth 110",
     "road_network.py": "make a basis of least weight",
     "shortlist.py": "8 proposals",
