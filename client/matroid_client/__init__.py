@@ -40,6 +40,8 @@ from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.circuits.solve import circuits
 from matroid_client.tasks.intersection.result import IntersectionResult, WeightSplit
 from matroid_client.tasks.intersection.solve import intersect
+from matroid_client.tasks.packing.result import PackingResult
+from matroid_client.tasks.packing.solve import pack
 from matroid_client.tasks.partition.result import PartitionResult, Witness
 from matroid_client.tasks.partition.solve import partition
 from matroid_client.tasks.rank.result import RankResult
@@ -72,6 +74,7 @@ __all__ = [
     "OracleError",
     "OracleRefused",
     "OracleUnreachable",
+    "PackingResult",
     "PartitionResult",
     "Progress",
     "RankResult",
@@ -94,6 +97,7 @@ __all__ = [
     "intersect",
     "load",
     "max_weight_basis",
+    "pack",
     "partition",
     "plot_comparison",
     "private_server",

@@ -13,6 +13,7 @@ FOLDERS = (
     "partition",
     "circuits",
     "intersection",
+    "packing",
 )
 
 
