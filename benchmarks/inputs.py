@@ -1,5 +1,6 @@
 """The public graphs, read as simple graphs, with their rows as they are or shuffled."""
 
+import json
 import os
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,8 @@ def data_folder() -> Path:
 
 def graph_definition(name: str, *, shuffled: bool = False) -> dict[str, Any]:
     """A public graph, with its own weights and labels if it has any."""
-    definition: dict[str, Any] = definition_in(data_folder() / name, simple=True)
+    exact = definition_in(data_folder() / name, simple=True)
+    definition: dict[str, Any] = json.loads(json.dumps(exact, default=float))
     if shuffled:
         order = np.random.RandomState(SHUFFLE_SEED).permutation(len(definition["edges"]))
         for field in "edges", "weights", "labels":
