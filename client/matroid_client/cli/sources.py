@@ -21,11 +21,17 @@ LOCAL_SERVER = "http://127.0.0.1:8000"
 
 
 def open_source(
-    source: str, reading: Reading, connection: Connection, *, needs_weights: bool
+    source: str,
+    reading: Reading,
+    connection: Connection,
+    *,
+    needs_weights: bool,
+    key: str | None = None,
 ) -> HttpOracle:
     """An oracle for a file, a URL or a hosted name.
 
     Unless the command `needs_weights`, a file whose weights are in doubt is read without them.
+    `key` is the API key for a server, if it is not MATROID_API_KEY.
     """
     if is_file(source, connection):
         options = _options(reading, needs_weights)
@@ -38,6 +44,7 @@ def open_source(
     return connect(
         source,
         server=connection.server,
+        key=key,
         timeout=connection.timeout,
         patience=connection.patience,
         resend=connection.resend,

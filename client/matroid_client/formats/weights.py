@@ -19,7 +19,19 @@ log = logging.getLogger("matroid_client")
 def read_weights(
     path: str | os.PathLike[str], labels: Sequence[str], *, decimal: DecimalMark | None = None
 ) -> list[float]:
-    """One weight for each of `labels`. `decimal` settles numbers such as 1,234."""
+    """Read a weights file: one number a line in element order, or a table of labels and weights.
+
+    Args:
+        path: The file.
+        labels: The matroid's labels, as in `oracle.labels`. The result has a weight for each.
+        decimal: "point" or "comma", to settle numbers such as 1,234.
+
+    Example:
+        >>> import pathlib, matroid_client as mc
+        >>> _ = pathlib.Path("tolls.csv").write_text("label,weight\\nb -- c,2.5\\na -- b,4\\n")
+        >>> mc.read_weights("tolls.csv", ["a -- b", "b -- c"])
+        [4, 2.5]
+    """
     if decimal not in (None, "point", "comma"):
         raise InvalidInput(f"the decimal mark is 'point' or 'comma', not {decimal!r}")
     refusals = []
