@@ -1,9 +1,7 @@
 """The union of matroids on one ground set: the sets that split into one independent set of each."""
 
-import copy
-from bisect import bisect_left
-from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from typing import ClassVar, Self
 
 import numpy as np
@@ -16,8 +14,12 @@ from matroid_server.matroids.families.relaxation import RelaxedMatroid
 from matroid_server.matroids.families.uniform import Uniform, UniformMatroid
 from matroid_server.matroids.family import Family, Fields
 from matroid_server.matroids.matroid import CALL_STEPS, Amounts, Matroid
+from matroid_server.matroids.splitting import Split
 
 _EMPTY: Ints = np.empty(0, np.int32)
+# How many times the estimate it takes if every search reaches every element, one level at a time.
+# This holds up to some hundred elements, where the estimate itself is already a long one.
+_WORST_CASE = 20
 
 
 @dataclass(frozen=True)
@@ -61,19 +63,24 @@ class Union(Family):
 
 
 class UnionMatroid(Matroid):
-    """Edmonds' matroid partitioning. A base is split once, and each query goes on from a copy."""
+    """A base is split once, prefix by prefix, and each query goes on from that split."""
+
+    takes_prefixes = True
 
     def __init__(self, members: list[Matroid]) -> None:
         self._members, self.size = members, members[0].size
         self.holds_gil = any(member.holds_gil for member in members)
+        self.worst_case = _WORST_CASE * max(member.worst_case for member in members)
 
     def nullities(self, batch: Batch) -> Ints:
-        nullities = []
+        nullities, prefixes = [_EMPTY], iter(batch.base_shares().tolist())
         for base, queries in batch.groups():
-            split = _Split(self._members)
-            nullity = split.add(base)
-            nullities += [nullity + split.copy().add(query) for query in queries]
-        return np.array(nullities, np.int32)
+            split, added, nullity = Split(self._members), 0, 0
+            for prefix, own in groupby(queries, key=lambda _: next(prefixes)):
+                nullity += split.add(base[added:prefix])
+                added = prefix
+                nullities.append(nullity + _left_over(split, list(own)))
+        return np.concatenate(nullities)
 
     def base_steps(self, base: Amounts) -> Amounts:
         return self.query_steps(np.zeros_like(base), base)
@@ -85,89 +92,17 @@ class UnionMatroid(Matroid):
         steps: Amounts = (1 + extra * np.sqrt(size) * np.log2(size + 2)) * asking_all
         return steps
 
+    def steps(self, size: Amounts) -> Amounts:
+        """One visit to each member, where the default's two would double with every nesting."""
+        return self.base_steps(size)
 
-class _Split:
-    """Disjoint sets, each independent in its own member."""
 
-    def __init__(self, members: list[Matroid]) -> None:
-        self._members = members
-        self._parts = [_EMPTY] * len(members)
-        self._stuck = _EMPTY
-        """What failed searches have reached. No augmenting path will ever pass through it."""
-
-    def copy(self) -> Self:
-        twin = copy.copy(self)
-        twin._parts = list(self._parts)
-        return twin
-
-    def add(self, elements: Ints) -> int:
-        """Place as many as possible. Returns how many were left over."""
-        for index in range(len(self._parts)):
-            elements = self._fill(index, elements)
-        return sum(not self._augment(element) for element in elements.tolist())
-
-    def _fill(self, index: int, elements: Ints) -> Ints:
-        """Add greedily to one part, halving the offers that are only partly good."""
-        left, offers = [_EMPTY], [elements] if len(elements) else []
-        while offers:
-            offer = offers.pop()
-            grown = np.concatenate((self._parts[index], offer))
-            nullity = self._members[index].nullity(grown)
-            if nullity == 0:
-                self._parts[index] = grown
-            elif nullity == len(offer):
-                left.append(offer)
-            else:
-                offers += offer[len(offer) // 2 :], offer[: len(offer) // 2]
-        return np.concatenate(left)
-
-    def _augment(self, element: int) -> bool:
-        """Search breadth first for the shortest chain of exchanges that makes room."""
-        if self._join(element, {}):
-            return True
-        pushed_by: dict[int, tuple[int, int]] = {}
-        # The elements of a part that the search has reached come first.
-        stuck = [np.isin(part, self._stuck) for part in self._parts]
-        lines = [part[np.argsort(~s)] for part, s in zip(self._parts, stuck, strict=True)]
-        reached = [int(s.sum()) for s in stuck]
-        queue = [element]
-        for pusher in queue:
-            for index, line in enumerate(lines):
-                if pusher in pushed_by and pushed_by[pusher][1] == index:
-                    continue
-                for pushed in self._circuit(index, pusher, line, reached[index]):
-                    reached[index] += 1
-                    pushed_by[pushed] = pusher, index
-                    if self._join(pushed, pushed_by):
-                        return True
-                    queue.append(pushed)
-        self._stuck = np.concatenate((self._stuck, queue), dtype=np.int32)
-        return False
-
-    def _circuit(self, index: int, element: int, line: Ints, reached: int) -> Iterator[int]:
-        """The elements of `element`'s circuit in `line` past the first `reached`, moved up."""
-
-        def spans(length: int) -> bool:
-            return self._members[index].nullity(np.append(line[:length], element)) > 0
-
-        end = len(line)
-        while not spans(reached):
-            end = bisect_left(range(end), True, reached + 1, key=spans)
-            line[[reached, end - 1]] = line[[end - 1, reached]]
-            yield int(line[reached])
-            reached += 1
-
-    def _join(self, element: int, pushed_by: dict[int, tuple[int, int]]) -> bool:
-        """If another part has room for `element`, move it there, and its pushers along."""
-        home = pushed_by[element][1] if element in pushed_by else None
-        for index, member in enumerate(self._members):
-            grown = np.append(self._parts[index], np.int32(element))
-            if index != home and member.nullity(grown) == 0:
-                self._parts[index] = grown
-                while element in pushed_by:
-                    pusher, index = pushed_by[element]
-                    part = self._parts[index]
-                    self._parts[index] = np.where(part == element, pusher, part)
-                    element = pusher
-                return True
-        return False
+def _left_over(split: Split, queries: list[Ints]) -> Ints:
+    """How many elements of each query would find no place. Single ones are asked together."""
+    left = np.zeros(len(queries), np.int32)
+    if singles := [i for i, query in enumerate(queries) if len(query) == 1]:
+        left[singles] = ~split.has_room(np.concatenate([queries[i] for i in singles]))
+    for i, query in enumerate(queries):
+        if len(query) > 1:
+            left[i] = split.copy().add(query)
+    return left
