@@ -3,6 +3,7 @@
 InputError            the input is wrong; `code` is stable and the message names the cause
 ├── LimitExceeded     the input is larger than a limit in `limits.py`
 └── BudgetExceeded    the request costs more than its key has left
+CallerGone            the caller closed its connection before the answer was ready
 DatabaseUnavailable   the database did not answer; trying again may work
 SetupError            the operator must change something before the server can run
 """
@@ -34,6 +35,10 @@ class BudgetExceeded(InputError):
         )
         self.cost = cost
         self.remaining = remaining
+
+
+class CallerGone(Exception):
+    """Nobody is left to answer, so nothing is charged."""
 
 
 class DatabaseUnavailable(Exception):
