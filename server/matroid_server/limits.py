@@ -29,6 +29,7 @@ MAX_BRACKETS = 50_000_000  # the tags in XML, and the lists and objects in JSON
 MAX_QUERY_BYTES = 64 * MIB
 MAX_BATCH_QUERIES = 1_000_000
 MAX_REQUEST_WORK = 10**11  # steps, as `Matroid.work` estimates them: some minutes of one core
+MAX_RECOMPUTATIONS = 5  # of a paid request, for retries that find its answers forgotten
 
 # The API
 MAX_NAME_LENGTH = 128

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from matroid_server.billing.ledger import Charge, Ledger, Outcome
 from matroid_server.billing.metrics import Metrics
-from matroid_server.errors import BudgetExceeded, DatabaseUnavailable
+from matroid_server.errors import DatabaseUnavailable, InputError
 from matroid_server.storage.database import Database
 from matroid_server.storage.direct import Locked
 
@@ -34,7 +34,7 @@ class GroupCommitter:
         self._arrival = asyncio.Event()
 
     async def charge(self, charge: Charge) -> Outcome:
-        """Return once the charge is committed. Raises `BudgetExceeded` or `DatabaseUnavailable`."""
+        """Return once the charge is committed. Raises a refusal or `DatabaseUnavailable`."""
         committed: asyncio.Future[Outcome] = asyncio.get_running_loop().create_future()
         self._queue.append((charge, committed))
         self._arrival.set()
@@ -75,7 +75,7 @@ class GroupCommitter:
             else:
                 committed.set_result(outcome)
 
-    def _post(self, charges: list[Charge]) -> list[Outcome | BudgetExceeded]:
+    def _post(self, charges: list[Charge]) -> list[Outcome | InputError]:
         outcomes, postings = self._ledger.post(charges)
         self._metrics.count_billed(postings, replays=outcomes.count(Outcome.ALREADY_PAID))
         return outcomes

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matroid_server.catalog.names import OTHER
-from matroid_server.errors import BudgetExceeded
-from matroid_server.limits import MAX_ALGORITHMS_PER_KEY
+from matroid_server.errors import BudgetExceeded, InputError
+from matroid_server.limits import MAX_ALGORITHMS_PER_KEY, MAX_RECOMPUTATIONS
 from matroid_server.storage.database import Database
 from matroid_server.storage.direct import DirectConnection
 
@@ -40,11 +40,14 @@ class Charge:
     cost: int
     sizes: NDArray[np.integer]
     fingerprint: bytes | None = None
+    before_work: bool = False
+    """Charge nothing yet: only ask whether the request's answers may be computed."""
 
 
 class Outcome(Enum):
     CHARGED = "charged"
     ALREADY_PAID = "already paid"
+    MAY_COMPUTE = "may compute"
 
 
 class Posting(NamedTuple):
@@ -66,11 +69,9 @@ class Ledger:
     def __init__(self, database: Database) -> None:
         self._sql = DirectConnection(database)
 
-    def post(
-        self, charges: Sequence[Charge]
-    ) -> tuple[list[Outcome | BudgetExceeded], list[Posting]]:
+    def post(self, charges: Sequence[Charge]) -> tuple[list[Outcome | InputError], list[Posting]]:
         """Make the charges in one transaction, in order, each in whole or not at all."""
-        outcomes: list[Outcome | BudgetExceeded] = []
+        outcomes: list[Outcome | InputError] = []
         accepted: dict[Line, list[Charge]] = defaultdict(list)
         receipts = []
         with self._sql.transaction():
@@ -79,11 +80,15 @@ class Ledger:
             paid = self._paid([c.fingerprint for c in charges if c.fingerprint])
             for charge in charges:
                 account = accounts[charge.line.key]
-                if charge.fingerprint in paid:
+                if charge.fingerprint in paid and charge.before_work:
+                    outcomes.append(self._count_recomputation(charge.fingerprint))
+                elif charge.fingerprint in paid:
                     outcomes.append(Outcome.ALREADY_PAID)
                 elif account.budget is not None and account.spent + charge.cost > account.budget:
                     remaining = max(account.budget - account.spent, 0)
                     outcomes.append(BudgetExceeded(charge.cost, remaining))
+                elif charge.before_work:
+                    outcomes.append(Outcome.MAY_COMPUTE)
                 else:
                     outcomes.append(Outcome.CHARGED)
                     account.spent += charge.cost
@@ -128,6 +133,18 @@ class Ledger:
         marks = ", ".join("?" * len(fingerprints))
         query = f"SELECT fingerprint FROM receipts WHERE fingerprint IN ({marks})"
         return {fingerprint for (fingerprint,) in self._sql.rows(query, fingerprints)}
+
+    def _count_recomputation(self, fingerprint: bytes) -> Outcome | InputError:
+        """Each time that paid work is done again, it gets a numbered receipt of its own."""
+        numbered = [fingerprint + bytes([number]) for number in range(MAX_RECOMPUTATIONS)]
+        if unused := set(numbered) - self._paid(numbered):
+            self._issue([min(unused)])
+            return Outcome.MAY_COMPUTE
+        return InputError(
+            "too-many-retries",
+            f"this request was paid for once and has been computed again {MAX_RECOMPUTATIONS} "
+            "times, which is the limit; with a new Idempotency-Key it is charged as a new request",
+        )
 
     def _issue(self, fingerprints: list[bytes]) -> None:
         if fingerprints:
