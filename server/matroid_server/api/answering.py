@@ -1,41 +1,45 @@
-"""A request's way through the server: find the matroid, check, price, answer and charge."""
+"""A request's way through the server: check, price, answer and charge."""
 
 import hashlib
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from matroid_server.api.placing import Answers, Place, answer_in_child, place_for
 from matroid_server.billing.group_commit import GroupCommitter
 from matroid_server.billing.keys import Key
 from matroid_server.billing.ledger import Charge, Line
-from matroid_server.catalog.cache import Built
-from matroid_server.catalog.hosting import Hosting
-from matroid_server.errors import check_limit
-from matroid_server.limits import MAX_REQUEST_WORK
-from matroid_server.matroids import Batch
-from matroid_server.runtime.offload import Offload
+from matroid_server.catalog.cache import Cache
+from matroid_server.catalog.definitions import Entry
+from matroid_server.catalog.hosting import Built, Hosting
+from matroid_server.limits import MIB
+from matroid_server.matroids import Batch, CostFunction
+from matroid_server.runtime.jobs.pool import Job
+from matroid_server.runtime.jobs.sharing import Requester, SharedWork, unless_gone
+from matroid_server.runtime.offload import Lane, Offload
 
-# Work of about a millisecond or less is done on the event loop, since a trip to a thread and back
-# would be a large part of it.
-_INLINE_NUMBERS = 50_000
-_INLINE_WORK = 100_000
-# A query that keeps the GIL for about a second is worth a process of its own.
-_LONG_QUERY_WORK = 2e9
+# Checking and pricing this many numbers takes about a millisecond, and is done on the event loop.
+_LOOP_NUMBERS = 50_000
+# So does pricing this many queries by a fractional power, which may take 60-digit arithmetic.
+_LOOP_FRACTIONAL_PRICES = 16
+# A retry comes within seconds, and this holds the answers to some thousands of requests.
+_REMEMBERED_BYTES = 32 * MIB
 
 
 class Question(NamedTuple):
     """A decoded request. `attempt` is the same for every try of it, and None without a key."""
 
-    matroid: str
+    entry: Entry
     batch: Batch
     attempt: bytes | None
 
 
 class Answer(NamedTuple):
-    independent: NDArray[np.bool_]
+    independent: Answers
     cost: int
-    matroid: str
 
 
 class Oracle:
@@ -43,44 +47,70 @@ class Oracle:
         self._hosting = hosting
         self._committer = committer
         self._offload = offload
+        self._shared = offload.use_processes
+        self._computing: SharedWork[Answers] = SharedWork()
+        self._remembered: Cache[Answers] = Cache(_REMEMBERED_BYTES)
 
-    async def ask(self, question: Question, key: Key, algorithm: str) -> Answer:
+    async def ask(self, question: Question, key: Key, line: Line, requester: Requester) -> Answer:
         """Answer a question. When this returns it has been paid for; when it refuses, not."""
-        batch = question.batch
-        entry = await self._hosting.find(question.matroid)
-        built = await self._hosting.built(entry)
-        if len(batch.counts) + len(batch) + len(batch.bases) + len(batch.extras) <= _INLINE_NUMBERS:
-            work, sizes, cost = _appraise(built, batch)
+        entry, batch, attempt = question
+        built = await self._hosting.built(entry, requester)
+        appraise = partial(self._appraise, entry, built, batch)
+        if not self._shared or _is_quick_to_appraise(batch, built.cost_function):
+            place, sizes, cost = appraise()
         else:
-            work, sizes, cost = await self._offload.in_thread(_appraise, built, batch)
-        fingerprint = question.attempt and _fingerprint(question.attempt, key, entry.id)
-        charge = Charge(Line(key.name, entry.name, algorithm), cost, sizes, fingerprint)
+            place, sizes, cost = await self._offload.in_thread(key.name, appraise)
+        fingerprint = attempt and _fingerprint(attempt, key, entry.id)
+        charge = Charge(line, cost, sizes, fingerprint)
 
-        # A key that seems unable to pay goes to the committer first, so that it gets no free work.
-        pay_first = key.budget is not None and key.spent + cost > key.budget
-        if pay_first:
-            await self._committer.charge(charge)
-        if work <= _INLINE_WORK:
+        if built.matroid is not None and place is Place.LOOP:
+            # This takes no longer than refusing would, so it need not be permitted or remembered.
             independent = built.matroid.answer(batch)
+        elif built.matroid is not None and not self._shared:
+            independent = await self._offload.in_thread(key.name, built.matroid.answer, batch)
         else:
-            long = built.matroid.holds_gil and _longest_query(built, sizes) > _LONG_QUERY_WORK
-            independent = await self._offload.holding_gil(built.matroid.answer, batch, long=long)
-        if not pay_first:
-            await self._committer.charge(charge)
-        return Answer(independent, cost, entry.name)
+            compute = partial(self._compute, built, batch, place, charge, key)
+            if fingerprint is None:
+                independent = await unless_gone(requester, compute())
+            elif (remembered := self._remembered.get(fingerprint)) is not None:
+                independent = remembered
+            else:
+                independent = await self._computing.result(fingerprint, requester, compute)
+        await self._committer.charge(charge)
+        return Answer(independent, cost)
+
+    def _appraise(
+        self, entry: Entry, built: Built, batch: Batch
+    ) -> tuple[Place, NDArray[np.integer], int]:
+        """Check a batch, and return where to answer it, the sizes of its queries and its cost."""
+        batch.check(entry.size)
+        place = Place.CHILD
+        if built.matroid is not None:
+            place = place_for(built.matroid, batch, shared=self._shared)
+        sizes = batch.sizes()
+        return place, sizes, built.cost_function.total(sizes)
+
+    async def _compute(
+        self, built: Built, batch: Batch, place: Place, charge: Charge, key: Key
+    ) -> Answers:
+        # No work is done that cannot be paid for, or that was paid for once and is done too often.
+        if key.budget is not None or charge.fingerprint:
+            await self._committer.charge(replace(charge, before_work=True))
+        if built.matroid is not None and place is Place.THREAD:
+            independent = await self._offload.in_thread(key.name, built.matroid.answer, batch)
+        else:
+            job = Job(answer_in_child, (batch,), built.packed)
+            independent = await self._offload.in_child(key.name, job, Lane.ANSWERING)
+        if charge.fingerprint:
+            self._remembered.put(charge.fingerprint, independent, independent.nbytes)
+        return independent
 
 
-def _appraise(built: Built, batch: Batch) -> tuple[int, NDArray[np.integer], int]:
-    """Check a batch, and return its work, the sizes of its queries and its cost."""
-    batch.check(built.matroid.size)
-    work = built.matroid.work(batch)
-    check_limit("the work in this request, in steps,", work, MAX_REQUEST_WORK)
-    sizes = batch.sizes()
-    return work, sizes, built.cost_function.total(sizes)
-
-
-def _longest_query(built: Built, sizes: NDArray[np.integer]) -> float:
-    return float(built.matroid.steps(np.array([sizes.max(initial=0)], np.float64))[0])
+def _is_quick_to_appraise(batch: Batch, cost_function: CostFunction) -> bool:
+    if len(batch) > _LOOP_FRACTIONAL_PRICES and isinstance(cost_function.spec, dict):
+        if isinstance(cost_function.spec.get("power"), float):
+            return False
+    return len(batch.counts) + len(batch) + len(batch.bases) + len(batch.extras) <= _LOOP_NUMBERS
 
 
 def _fingerprint(attempt: bytes, key: Key, id: str) -> bytes:

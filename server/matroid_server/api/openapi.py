@@ -35,6 +35,7 @@ _PROBLEMS = {
     402: "The request costs more than the key's budget has left.",
     403: "The caller may not do this.",
     404: "There is no such matroid.",
+    409: "A request that was paid for has been sent again too often.",
     413: "The request is past a limit.",
     422: "A value is wrong.",
     503: "The database is away. Try again, with the same Idempotency-Key.",
@@ -108,7 +109,7 @@ def keyed(*statuses: int, **operation: object) -> Json:
 
 def _query(content: Json, description: str = "") -> Json:
     body = {"required": True, "description": description, "content": content}
-    return keyed(400, 402, 404, 413, 422, parameters=_QUERY_HEADERS, requestBody=body)
+    return keyed(400, 402, 404, 409, 413, 422, parameters=_QUERY_HEADERS, requestBody=body)
 
 
 _ONE = {"matroid": EXAMPLE_NAME, "elements": [0, 1, 3]}

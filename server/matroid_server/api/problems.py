@@ -8,7 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 
-from matroid_server.errors import BudgetExceeded, DatabaseUnavailable, InputError
+from matroid_server.errors import BudgetExceeded, CallerGone, DatabaseUnavailable, InputError
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -23,8 +23,11 @@ _STATUS = {
     "foreign-origin": 403,
     "unknown-matroid": 404,
     "unknown-route": 404,
+    "too-many-retries": 409,
     "limit-exceeded": 413,
 }
+# nginx's status for a request whose caller left. Only logs and metrics ever show it.
+_CALLER_GONE = 499
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 
 
@@ -58,6 +61,9 @@ def problem_for(error: Exception) -> Problem:
             return _problem(404, "unknown-route", "there is no such route; /docs lists them")
         case ClientDisconnect():
             return _problem(400, "malformed-body", "the connection closed before the body ended")
+        case CallerGone():
+            detail = "the connection closed before the answer was ready"
+            return Problem(title="Abandoned", status=_CALLER_GONE, detail=detail, code="abandoned")
         case DatabaseUnavailable():
             return _problem(503, "database-unavailable", "the server's database is away; try again")
     return _problem(500, "internal-error", "the server failed; its log has this request's id")

@@ -11,6 +11,7 @@ from typing import Any
 
 from sqlalchemy import Connection, exists, func, select
 
+from matroid_server.catalog.loading import Record
 from matroid_server.catalog.names import id_for, invalid_name, is_id, is_name
 from matroid_server.errors import InputError, quoted
 from matroid_server.storage.database import Database
@@ -41,15 +42,6 @@ class Entry:
     hide_labels: bool
 
 
-@dataclass(frozen=True)
-class Record:
-    """A checked definition, as it is stored."""
-
-    canonical: bytes
-    size: int
-    cost_function: Any
-
-
 def unknown_matroid(reference: str) -> InputError:
     """The refusal for a name or an id that is not hosted. It says if no name could be like it."""
     if is_name(reference) or reference.startswith("id:"):
@@ -68,7 +60,7 @@ class Catalog:
         """
         with self._database.reading() as connection:
             secret = connection.execute(select(secrets.c.value).where(secrets.c.name == "id"))
-            id = id_for(record.canonical, secret.scalar_one())
+            id = id_for(record.canonical.data, secret.scalar_one())
         with self._database.writing() as connection:
             by_name, by_id = _find(connection, name), _find(connection, id)
             if by_id is None:
@@ -77,7 +69,7 @@ class Catalog:
                         id=id,
                         size=record.size,
                         cost_function=json.dumps(record.cost_function),
-                        canonical=record.canonical,
+                        canonical=record.canonical.data,
                     )
                 )
             if hide_labels is None:

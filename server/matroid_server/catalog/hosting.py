@@ -1,25 +1,38 @@
 """The matroids that a worker hosts: the catalog, behind leases and a cache of built matroids."""
 
 import asyncio
+from functools import partial
+from typing import NamedTuple
 
-from matroid_server.catalog import loading
-from matroid_server.catalog.cache import Built, MatroidCache
+from matroid_server.catalog import elements, loading
+from matroid_server.catalog.cache import Cache
 from matroid_server.catalog.definitions import Catalog, Entry, unknown_matroid
 from matroid_server.catalog.names import is_id, is_name
-from matroid_server.matroids import Batch, CostFunction, Matroid
+from matroid_server.matroids import CostFunction, Matroid
+from matroid_server.matroids.batch import first_fault
+from matroid_server.matroids.spelling_out import open_groups
 from matroid_server.readers import ReadOptions
-from matroid_server.runtime.offload import Offload
+from matroid_server.runtime.jobs.messages import Buffer, Packed
+from matroid_server.runtime.jobs.pool import Job
+from matroid_server.runtime.jobs.sharing import Requester, SharedWork, unless_gone
+from matroid_server.runtime.offload import Lane, Offload
 from matroid_server.storage.database import Database
 from matroid_server.storage.leases import LEASE_SECONDS, Leases
 
-# Below these, parsing is over sooner than a process could start.
-_LONG_BYTES = 512 << 10
-_LONG_ELEMENTS = 200_000
-# gzip and xlsx, and how many times their size they are taken to hold.
-_PACKED = (b"\x1f\x8b", b"PK")
-_PACKING_RATIO = 32
 # The slowest that a definition is expected to move to or from the database.
 _BYTES_PER_SECOND = 2 << 20
+# Lists of elements get one part in this many of the cache, and built matroids the rest.
+_CACHE_PARTS = 4
+
+
+class Built(NamedTuple):
+    """What it takes to answer and to price a query."""
+
+    cost_function: CostFunction
+    packed: Packed[Matroid]
+    """The matroid, for child processes."""
+    matroid: Matroid | None
+    """The same, unless only child processes may touch it. The two share their large arrays."""
 
 
 class Hosting:
@@ -28,8 +41,10 @@ class Hosting:
         self._offload = offload
         self._catalog = Catalog(database)
         self._leases = Leases(database, self._catalog.find)
-        self._cache = MatroidCache(cache_bytes)
-        self._building: dict[str, asyncio.Task[Built]] = {}
+        self._built: Cache[Built] = Cache(cache_bytes - cache_bytes // _CACHE_PARTS)
+        self._building: SharedWork[Built] = SharedWork()
+        self._listed: Cache[Buffer] = Cache(cache_bytes // _CACHE_PARTS)
+        self._listing: SharedWork[Buffer] = SharedWork()
 
     async def find(self, reference: str) -> Entry:
         entry = None
@@ -43,14 +58,18 @@ class Hosting:
         return await self._database.run(self._catalog.all)
 
     async def put(
-        self, name: str, content: bytes, options: ReadOptions, hide_labels: bool | None
+        self,
+        name: str,
+        content: bytes,
+        options: ReadOptions,
+        hide_labels: bool | None,
+        requester: Requester,
     ) -> tuple[Entry, list[str]]:
         """Host a file or a definition. Returns its entry, and notes on how it was read."""
-        unpacked = len(content) * (_PACKING_RATIO if content.startswith(_PACKED) else 1)
-        record, matroid, notes = await self._offload.holding_gil(
-            loading.read_upload, content, options, long=unpacked > _LONG_BYTES
-        )
-        built = await self._offload.in_thread(_make_ready, matroid, record.cost_function)
+        job = Job(loading.prepare_upload, (content, options))
+        reading = self._offload.in_child(requester.key, job, Lane.READING)
+        record, prepared, listed, notes = await unless_gone(requester, reading)
+        built = await self._ready(requester.key, prepared, record.cost_function)
         entry, changed = await self._database.run(
             self._catalog.put,
             name,
@@ -58,7 +77,9 @@ class Hosting:
             hide_labels,
             timeout=self._time_to_move(len(record.canonical)),
         )
-        self._cache.put(entry.id, built)
+        self._built.put(entry.id, built, built.packed.nbytes)
+        if listed is not None:
+            self._listed.put((entry.id, True), listed, listed.nbytes)
         if changed:
             await asyncio.sleep(LEASE_SECONDS)
         return entry, notes
@@ -67,43 +88,50 @@ class Hosting:
         await self._database.run(self._catalog.delete, reference)
         await asyncio.sleep(LEASE_SECONDS)
 
-    async def built(self, entry: Entry) -> Built:
+    async def built(self, entry: Entry, requester: Requester) -> Built:
         """The entry's matroid. However many requests miss the cache at once, it is built once."""
-        if (built := self._cache.get(entry.id)) is not None:
+        if (built := self._built.get(entry.id)) is not None:
             return built
-        if entry.id not in self._building:
-            self._building[entry.id] = asyncio.create_task(self._build(entry))
-        return await self._building[entry.id]
+        build = partial(self._build, entry, requester.key)
+        return await self._building.result(entry.id, requester, build)
 
-    async def elements_json(self, entry: Entry, *, with_labels: bool) -> bytes:
-        long = entry.stored_bytes > _LONG_BYTES or entry.size > _LONG_ELEMENTS
-        canonical = await self.canonical(entry)
-        return await self._offload.holding_gil(
-            loading.elements_json, canonical, with_labels, long=long
-        )
-
-    async def _build(self, entry: Entry) -> Built:
-        try:
-            matroid = await self._offload.holding_gil(
-                loading.build, await self.canonical(entry), long=entry.stored_bytes > _LONG_BYTES
-            )
-            built = await self._offload.in_thread(_make_ready, matroid, entry.cost_function)
-            self._cache.put(entry.id, built)
-            return built
-        finally:
-            del self._building[entry.id]
+    async def elements_json(
+        self, entry: Entry, requester: Requester, *, with_labels: bool
+    ) -> memoryview:
+        listed = self._listed.get((entry.id, with_labels))
+        if listed is None:
+            make = partial(self._list, entry, with_labels, requester.key)
+            listed = await self._listing.result((entry.id, with_labels), requester, make)
+        return listed.data
 
     async def canonical(self, entry: Entry) -> bytes:
         timeout = self._time_to_move(entry.stored_bytes)
         return await self._database.run(self._catalog.canonical, entry.id, timeout=timeout)
 
+    async def _build(self, entry: Entry, key: str) -> Built:
+        job = Job(loading.prepare_stored, (await self.canonical(entry),))
+        prepared = await self._offload.in_child(key, job, Lane.READING)
+        built = await self._ready(key, prepared, entry.cost_function)
+        self._built.put(entry.id, built, built.packed.nbytes)
+        return built
+
+    async def _list(self, entry: Entry, with_labels: bool, key: str) -> Buffer:
+        job = Job(elements.of_stored, (await self.canonical(entry), entry.size, with_labels))
+        listed = await self._offload.in_child(key, job, Lane.READING)
+        self._listed.put((entry.id, with_labels), listed, listed.nbytes)
+        return listed
+
+    async def _ready(self, key: str, prepared: loading.Prepared, cost_function: object) -> Built:
+        here = prepared.is_light or not self._offload.use_processes
+        matroid = await self._offload.in_thread(key, _load, prepared.matroid if here else None)
+        return Built(CostFunction.parse(cost_function), prepared.matroid, matroid)
+
     def _time_to_move(self, size: int) -> float:
         return self._database.timeout + size / _BYTES_PER_SECOND
 
 
-def _make_ready(matroid: Matroid, cost_function: object) -> Built:
-    """Ask once, since a matroid from another process would load its kernels on the event loop."""
-    batch = Batch.single([0] if matroid.size else [])
-    batch.check(matroid.size)
-    matroid.answer(batch)
-    return Built(matroid, CostFunction.parse(cost_function))
+def _load(packed: Packed[Matroid] | None) -> Matroid | None:
+    """Load the kernels that would otherwise load on the event loop. Unpacking loads its own."""
+    first_fault()
+    open_groups()
+    return None if packed is None else packed.unpack()

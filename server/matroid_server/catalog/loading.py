@@ -1,33 +1,87 @@
-"""The slow steps from a file or a stored definition. Each may run in a child process."""
+"""The slow steps from a file or a stored definition, which run in a child process.
 
-from typing import NamedTuple
+Large results are arrays or packed, so that the server takes them in without holding the GIL.
+"""
 
-from pydantic_core import to_json
+import time
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from matroid_server.catalog.definitions import Record
-from matroid_server.matroids import Matroid, parse_definition_json
+import numpy as np
+
+from matroid_server.catalog import elements
+from matroid_server.matroids import Batch, Definition, Matroid, parse_definition_json
 from matroid_server.readers import ReadOptions, read
+from matroid_server.runtime.jobs.messages import Buffer, Packed
+
+# A client asks for the elements right after an upload, and listing them from the parsed definition
+# saves parsing it again. Past this size the list is too large to make before anyone wants it.
+_MAX_LISTED_EARLY = 2_000_000
+# Unpickling holds the GIL, for some tens of milliseconds at this size. Large arrays do not count.
+_LIGHT_PICKLE_BYTES = 2 << 20
+# Ten times what an ordinary construction takes to estimate a query's work.
+_LIGHT_ESTIMATE_SECONDS = 0.0005
+# The first try loads code, and the system may interrupt another.
+_ESTIMATE_TRIES = 3
+
+
+@dataclass(frozen=True)
+class Record:
+    """A checked definition, as it is stored."""
+
+    canonical: Buffer
+    size: int
+    cost_function: Any
+
+
+class Prepared(NamedTuple):
+    matroid: Packed[Matroid]
+    is_light: bool
+    """Whether unpacking it and estimating its work are quick enough for the server's process."""
 
 
 class Upload(NamedTuple):
     record: Record
-    matroid: Matroid
+    prepared: Prepared
+    elements_json: Buffer | None
     notes: list[str]
 
 
-def read_upload(content: bytes, options: ReadOptions) -> Upload:
+def read_upload(content: bytes, options: ReadOptions) -> tuple[Record, Matroid, list[str]]:
     """Read a file and build its matroid, so that nothing is stored that cannot be answered."""
     reading = read(content, options)
+    return _record(reading.definition), reading.definition.build(), reading.notes
+
+
+def prepare_upload(content: bytes, options: ReadOptions) -> Upload:
+    """`read_upload` for a running server, with all that the uploader will ask for next."""
+    reading = read(content, options)
     definition = reading.definition
-    record = Record(definition.canonical(), definition.size, definition.cost_function.spec)
-    return Upload(record, definition.build(), reading.notes)
+    record, prepared = _record(definition), _prepare(definition)
+    listed = elements.of_definition(definition) if definition.size <= _MAX_LISTED_EARLY else None
+    return Upload(record, prepared, listed, reading.notes)
 
 
-def build(canonical: bytes) -> Matroid:
-    return parse_definition_json(canonical).build()
+def prepare_stored(canonical: bytes) -> Prepared:
+    return _prepare(parse_definition_json(canonical))
 
 
-def elements_json(canonical: bytes, with_labels: bool) -> bytes:
-    definition = parse_definition_json(canonical)
-    labels = definition.labels if with_labels else list(map(str, range(definition.size)))
-    return to_json({"labels": labels, "weights": definition.weights})
+def _record(definition: Definition) -> Record:
+    canonical = np.frombuffer(definition.canonical(), np.uint8)
+    return Record(canonical, definition.size, definition.cost_function.spec)
+
+
+def _prepare(definition: Definition) -> Prepared:
+    matroid = definition.build()
+    packed = Packed.of(matroid)
+    is_light = len(packed.parts[0]) <= _LIGHT_PICKLE_BYTES and any(
+        _seconds_to_estimate(matroid) <= _LIGHT_ESTIMATE_SECONDS for _ in range(_ESTIMATE_TRIES)
+    )
+    return Prepared(packed, is_light)
+
+
+def _seconds_to_estimate(matroid: Matroid) -> float:
+    """An estimate visits the members of a construction, of which there may be thousands."""
+    started = time.perf_counter()
+    matroid.work(Batch.single([]))
+    return time.perf_counter() - started

@@ -46,6 +46,6 @@ def name_for(file: Path) -> str:
     return stem.lstrip("._-")[:MAX_NAME_LENGTH] or "matroid"
 
 
-def id_for(canonical: bytes, secret: bytes) -> str:
+def id_for(canonical: bytes | memoryview, secret: bytes) -> str:
     """A keyed digest, so that nobody can test a guess of the definition against an id."""
     return "id:" + hmac.digest(secret, canonical, "sha256")[:16].hex()

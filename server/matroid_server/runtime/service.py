@@ -38,4 +38,5 @@ class Service:
         ):
             yield
         self.request_log.flush()
+        self.offload.close()
         self.database.close()

@@ -5,8 +5,7 @@ import gzip
 import httpx
 import pytest
 
-from matroid_server.catalog.cache import Built, MatroidCache
-from matroid_server.matroids import parse_definition
+from matroid_server.catalog.cache import Cache
 
 
 def uniform(rank):
@@ -101,8 +100,7 @@ def test_nothing_shown_gives_a_hard_instance_away(http, family):
 
 
 def test_the_cache_drops_the_least_recently_used():
-    definition = parse_definition({"family": "scheduling", "deadlines": [1] * 25_000})
-    built, cache = Built(definition.build(), definition.cost_function), MatroidCache(250_000)
-    for id in "a", "b", "a", "c":
-        cache.put(id, built)
-    assert [cache.get(id) for id in "abc"] == [built, None, built]
+    cache = Cache(250_000)
+    for key in "a", "b", "a", "c":
+        cache.put(key, key.upper(), 100_000)
+    assert [cache.get(key) for key in "abc"] == ["A", None, "C"]

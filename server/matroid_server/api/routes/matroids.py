@@ -27,13 +27,15 @@ router = APIRouter(dependencies=[Depends(authenticate)])
 
 
 @router.put("/matroids/{name}", tags=["matroids"], dependencies=_ADMIN, **openapi.UPLOAD)
-async def host_matroid(name: Name, request: Request, exchange: Current) -> Hosted:
+async def host_matroid(name: Name, key: Caller, request: Request, exchange: Current) -> Hosted:
     """Host a JSON definition or a file under this name. Needs an admin key."""
     service = exchange.service
     check_name(name)
     options = parse_options(request.query_params)
-    content = await exchange.body(service.settings.max_upload_mib * MIB)
-    entry, notes = await service.hosting.put(name, content, options, options.hide_labels)
+    content = await exchange.body(key, service.settings.max_upload_mib * MIB)
+    entry, notes = await service.hosting.put(
+        name, content, options, options.hide_labels, exchange.requester(key)
+    )
     exchange.logged.update(matroid=name, id=entry.id)
     return Hosted(**dict(_describe(entry, service.settings)), notes=notes)
 
@@ -61,7 +63,8 @@ async def list_elements(name: Reference, key: Caller, exchange: Current) -> Resp
     service = exchange.service
     entry = await service.hosting.find(name)
     with_labels = key.admin or not (entry.hide_labels or service.settings.hide_labels)
-    body = await service.hosting.elements_json(entry, with_labels=with_labels)
+    requester = exchange.requester(key)
+    body = await service.hosting.elements_json(entry, requester, with_labels=with_labels)
     return Response(body, media_type="application/json")
 
 

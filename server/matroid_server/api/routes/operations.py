@@ -13,6 +13,8 @@ from matroid_server.errors import DatabaseUnavailable
 
 # A scrape goes without the ledger's totals rather than run into Prometheus's own time-out.
 _SCRAPE_PATIENCE_SECONDS = 2.0
+# Scrapes need no key, so they share the threads of a name that no key can have.
+_SCRAPER = "/metrics"
 
 router = APIRouter(tags=["operations"])
 
@@ -37,7 +39,7 @@ async def get_metrics(exchange: Current) -> Response:
         usage = await database.run(read_usage, database, timeout=_SCRAPE_PATIENCE_SECONDS)
     except DatabaseUnavailable:
         usage = None
-    text = await service.offload.in_thread(service.metrics.render, usage)
+    text = await service.offload.in_thread(_SCRAPER, service.metrics.render, usage)
     return Response(text, media_type=CONTENT_TYPE)
 
 

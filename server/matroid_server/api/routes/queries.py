@@ -13,17 +13,19 @@ from matroid_server.api.answering import Answer, Question
 from matroid_server.api.exchange import Current, Exchange
 from matroid_server.api.models import BatchAnswer, SingleAnswer
 from matroid_server.billing.keys import Key
+from matroid_server.billing.ledger import Line
 from matroid_server.catalog.names import OTHER
 from matroid_server.errors import InputError
 from matroid_server.limits import MAX_ALGORITHM_LENGTH, MAX_IDEMPOTENCY_KEY_LENGTH, MIB
 from matroid_server.matroids import Batch
+from matroid_server.runtime.jobs.pool import Job
+from matroid_server.runtime.jobs.sharing import Requester, unless_gone
+from matroid_server.runtime.offload import Lane, Offload
 
 Decoder = Callable[[bytes], tuple[str, Batch]]
 
 # About a millisecond of decoding JSON, which is done on the event loop.
-_INLINE_BYTES = 128 << 10
-# Decoding more JSON than this holds the GIL for a tenth of a second.
-_LONG_JSON_BYTES = 2 * MIB
+_LOOP_BYTES = 128 << 10
 
 router = APIRouter(tags=["queries"])
 
@@ -55,26 +57,44 @@ SHORTCUTS = {"/independent": ask_one, "/independent/batch": ask_many}
 async def _ask(exchange: Exchange, key: Key, decode: Decoder) -> Answer:
     service = exchange.service
     retry_key = _idempotency_key(exchange)
-    body = await exchange.body(service.settings.max_query_mib * MIB)
-    if len(body) <= _INLINE_BYTES:
-        question = _question(decode, body, retry_key)
+    body = await exchange.body(key, service.settings.max_query_mib * MIB)
+    requester = exchange.requester(key)
+    if len(body) <= _LOOP_BYTES or service.settings.private:
+        matroid, batch, attempt = _read(decode, body, retry_key)
     else:
-        long = decode is not binary.decode and len(body) > _LONG_JSON_BYTES
-        question = await service.offload.holding_gil(_question, decode, body, retry_key, long=long)
-    algorithm = _algorithm(exchange)
-    answer = await service.oracle.ask(question, key, algorithm)
+        matroid, batch, attempt = await _read_large(
+            service.offload, requester, decode, body, retry_key
+        )
+    entry = await service.hosting.find(matroid)
+    line = Line(key.name, entry.name, _algorithm(exchange))
+    answer = await service.oracle.ask(Question(entry, batch, attempt), key, line, requester)
     exchange.logged.update(
-        matroid=answer.matroid, algorithm=algorithm, queries=len(question.batch), cost=answer.cost
+        matroid=line.matroid, algorithm=line.algorithm, queries=len(batch), cost=answer.cost
     )
     return answer
 
 
-def _question(decode: Decoder, body: bytes, retry_key: bytes) -> Question:
+def _read(decode: Decoder, body: bytes, retry_key: bytes) -> tuple[str, Batch, bytes | None]:
+    return *decode(body), _attempt(retry_key, body)
+
+
+async def _read_large(
+    offload: Offload, requester: Requester, decode: Decoder, body: bytes, retry_key: bytes
+) -> tuple[str, Batch, bytes | None]:
+    if decode is binary.decode:
+        return await offload.in_thread(requester.key, _read, decode, body, retry_key)
+    # Decoding JSON holds the GIL.
+    decoding = offload.in_child(requester.key, Job(decode, (body,)), Lane.READING)
+    matroid, batch = await unless_gone(requester, decoding)
+    return matroid, batch, await offload.in_thread(requester.key, _attempt, retry_key, body)
+
+
+def _attempt(retry_key: bytes, body: bytes) -> bytes | None:
     if not retry_key:
-        return Question(*decode(body), attempt=None)
+        return None
     attempt = hashlib.sha256(retry_key + b"\n")
     attempt.update(body)
-    return Question(*decode(body), attempt=attempt.digest())
+    return attempt.digest()
 
 
 def _idempotency_key(exchange: Exchange) -> bytes:

@@ -1,0 +1,92 @@
+"""Long work holds up nobody, and ends with its caller and with the server."""
+
+import json
+import socket
+from contextlib import contextmanager
+
+import httpx
+import numpy as np
+import pytest
+
+from matroid_server.api.placing import Place, place_for
+from matroid_server.catalog.loading import prepare_stored
+from matroid_server.matroids import FAMILIES, Batch, parse_definition
+from tests.support.processes import alive, computing, descendants, needs_proc
+from tests.support.servers import ledger_total, metric, running_server, wait_until
+
+# Each query takes the dual a pass over the ground set, so the batch takes minutes.
+SLOW = {"family": "dual", "of": {"family": "uniform", "size": 9_000_000, "rank": 2}}
+ENDLESS = json.dumps({"matroid": "slow", "groups": [{"queries": [[0]]}] * 5000}).encode()
+
+
+@contextmanager
+def endless_request(server, headers=""):
+    """A request that is being computed, and whose caller leaves when the block ends."""
+    head = "POST /independent/batch HTTP/1.1\r\nHost: localhost\r\n"
+    head += f"{headers}Content-Length: {len(ENDLESS)}\r\n\r\n"
+    with socket.create_connection(("127.0.0.1", httpx.URL(server.url).port)) as connection:
+        wait_until(lambda: not computing(descendants(server.process.pid)))
+        connection.sendall(head.encode() + ENDLESS)
+        yield wait_until(lambda: computing(descendants(server.process.pid)))
+
+
+@pytest.fixture(scope="module")
+def own(tmp_path_factory):
+    with running_server(tmp_path_factory.mktemp("isolation")) as server:
+        server.put("slow", SLOW)
+        yield server
+
+
+@needs_proc
+@pytest.mark.parametrize("headers", ["", "Idempotency-Key: 1\r\n"])
+def test_work_stops_unbilled_when_its_caller_leaves(own, headers):
+    abandoned = metric(own.url, "matroid_http_errors_total", code="abandoned")
+    with endless_request(own, headers) as children:
+        assert httpx.get(f"{own.url}/readyz").is_success
+    wait_until(lambda: not alive(children), seconds=20)
+    assert metric(own.url, "matroid_http_errors_total", code="abandoned") == abandoned + 1
+    assert ledger_total(own.url) == 0
+
+
+@needs_proc
+def test_kill_9_leaves_no_process_behind(tmp_path):
+    with running_server(tmp_path) as server:
+        server.put("slow", SLOW)
+        with endless_request(server):
+            children = descendants(server.process.pid)
+            server.process.kill()
+            wait_until(lambda: not alive(children), seconds=20)
+
+
+def test_a_matroid_of_many_members_is_asked_only_in_children(server):
+    many = {"family": "union", "of": [{"family": "scheduling", "deadlines": [0, 1]}] * 2000}
+    assert not prepare_stored(json.dumps(many).encode()).is_light
+    server.put("many-members", many)
+    groups = [{"queries": [[0], [1]]}]
+    reply = httpx.post(
+        f"{server.url}/independent/batch", json={"matroid": "many-members", "groups": groups}
+    )
+    assert reply.json() == {"independent": [False, True], "cost": 2}
+
+
+def place(definition, batch, shared=True):
+    return place_for(parse_definition(definition).build(), batch, shared=shared)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_small_query_needs_no_thread_or_child(family):
+    assert place({"family": family, **FAMILIES[family].example}, Batch.single([0, 1])) is Place.LOOP
+
+
+def test_work_that_holds_the_gil_goes_to_a_child_unless_the_server_is_private():
+    linear = {"family": "linear", "columns": np.eye(50, dtype=int).tolist()}
+    assert place(linear, Batch.single(range(50))) is Place.CHILD
+    assert place(linear, Batch.single(range(50)), shared=False) is not Place.CHILD
+
+
+def test_an_element_that_is_far_slower_than_average_cannot_stop_the_event_loop():
+    """Element 0 accepts 20,000 slots and the others none, so the estimate is far too low."""
+    skewed = {"family": "transversal", "neighbours": [list(range(20_000)), *[[]] * 20_000]}
+    pairs = Batch.sharing(np.empty(0, np.int32), [np.arange(2, dtype=np.int32)] * 1000)
+    assert place(skewed, pairs, shared=False) is Place.LOOP
+    assert place(skewed, pairs) is Place.CHILD
