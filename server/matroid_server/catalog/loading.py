@@ -49,21 +49,25 @@ class Upload(NamedTuple):
 
 def read_upload(content: bytes, options: ReadOptions) -> tuple[Record, Matroid, list[str]]:
     """Read a file and build its matroid, so that nothing is stored that cannot be answered."""
-    reading = read(content, options)
-    return _record(reading.definition), reading.definition.build(), reading.notes
+    definition, notes = _read(content, options)
+    return _record(definition), definition.build(), notes
 
 
 def prepare_upload(content: bytes, options: ReadOptions) -> Upload:
     """`read_upload` for a running server, with all that the uploader will ask for next."""
-    reading = read(content, options)
-    definition = reading.definition
+    definition, notes = _read(content, options)
     record, prepared = _record(definition), _prepare(definition)
     listed = elements.of_definition(definition) if definition.size <= _MAX_LISTED_EARLY else None
-    return Upload(record, prepared, listed, reading.notes)
+    return Upload(record, prepared, listed, notes)
 
 
 def prepare_stored(canonical: bytes) -> Prepared:
     return _prepare(parse_definition_json(canonical))
+
+
+def _read(content: bytes, options: ReadOptions) -> tuple[Definition, list[str]]:
+    reading = read(content, options)
+    return reading.definition, [*reading.notes, *reading.definition.notes]
 
 
 def _record(definition: Definition) -> Record:
