@@ -28,11 +28,11 @@ def table(size, basis, circuits):
     )
 
 
-def table_by_brute_force(size, independent):
+def table_by_brute_force(size, independent, coloops=0):
     basis = max(independent, key=lambda members: (len(members), sorted(members)))
     circuits = [
         [e, *(member for member in sorted(basis) if basis - {member} | {e} in independent)]
         for e in range(size)
         if e not in basis
     ]
-    return table(size, sorted(basis), circuits)
+    return table(size + coloops, [*sorted(basis), *range(size, size + coloops)], circuits)

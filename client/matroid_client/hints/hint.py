@@ -19,6 +19,8 @@ class Hint:
     """For each of the oracle's elements, whether the hint has it."""
     basis: Ints = field(default_factory=EMPTY.copy)
     """The basis over which a saved result gives its circuits."""
+    is_of_this_matroid: bool = False
+    """Whether it is a result that names the oracle's very definition."""
     fingerprint: str
     """Differs between hints that may lead to different queries, so a resume file records it."""
     note: str

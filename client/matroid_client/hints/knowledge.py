@@ -27,7 +27,8 @@ class Knowledge(ABC):
     """One for each of its own elements."""
 
     def matched_to(self, oracle: Oracle, workbench: Workbench) -> Hint:
-        own, by = match(self.labels if self._is_about(oracle) else oracle.labels, self.labels)
+        is_same = self._is_about(oracle)
+        own, by = match(self.labels if is_same else oracle.labels, self.labels)
         extra = len(self.labels) - int((own >= 0).sum())
         own = self._without_unknown(own)
         note = (
@@ -40,6 +41,7 @@ class Knowledge(ABC):
             readings=[cache(reading) for reading in self._readings(own, workbench)],
             known=own >= 0,
             basis=self._basis(own),
+            is_of_this_matroid=is_same,
             fingerprint=fingerprint.hexdigest()[:16],
             note=f"{note}, and has {extra:,} more that the matroid lacks." if extra else f"{note}.",
         )

@@ -4,14 +4,15 @@ import numpy as np
 
 from matroid_client.hints.predictors.prediction import Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
+from matroid_client.hints.sets import Sets
 from matroid_client.hints.suspicion import Suspicion
 from matroid_client.oracle.batch import Answers, Ints
 from matroid_client.queries.asking import Random
 
 # An element's chance of being avoided in one prediction is this many times its blame.
-AVOIDANCE = 1.5
-# With this much blame an element is taken to be wrong, and nothing more is proposed for it.
-WRONG = 1.9
+AVOIDANCE = 3
+# With this much blame, about two failures of its own, nothing more is proposed for an element.
+HOPELESS = 1.9
 
 
 class Proposer:
@@ -31,14 +32,27 @@ class Proposer:
         """Circuits that have not been tried, for the wanted elements and for suspects."""
         blame, spanned = self.suspicion.blame, self.prediction.spanned
         is_suspect = (blame > 0) & ~self.suspicion.vouched
-        elements = spanned[((wanted | is_suspect) & (blame < WRONG))[spanned]]
+        elements = spanned[((wanted | is_suspect) & (blame < HOPELESS))[spanned]]
         find = self.prediction.circuits if fundamental else self.prediction.short_circuits
-        found = find(elements)
-        return found.take(~np.isin(found.hashes(), self._tried)) if len(self._tried) else found
+        return self._untried(find(elements))
 
     def learn(self, proposals: Proposals, held: Answers) -> None:
-        self._tried = np.concatenate((self._tried, proposals.hashes()))
+        self._note_tried(proposals)
         self.suspicion.learn(proposals, held)
+
+    def surroundings(self, suspects: Answers, size: int) -> Proposals:
+        """New sets of up to `size` trusted elements, near to where the hint has each suspect."""
+        order = self._order
+        trusted = order[~self.suspicion.likely_wrong[order]]
+        around = self._untried(self._predictor.surroundings(order[suspects[order]], trusted, size))
+        self._note_tried(around)
+        return around
+
+    def mend(self, elements: Ints, rests: Sets) -> int:
+        """Take note of these elements' true circuits. Returns how many the hint had wrong."""
+        self._predictor, fitting, changed = self._predictor.mended(elements, rests)
+        self.suspicion.clear(elements[fitting], rests.take(fitting))
+        return changed
 
     def predict_again(self) -> None:
         """Avoid a random choice of the suspects, so that each try finds other ways round."""
@@ -50,3 +64,9 @@ class Proposer:
         last = order[suspects[order]]
         last = last[np.argsort(self.suspicion.blame[last], kind="stable")]
         self.prediction = self._predictor.predict(np.concatenate((order[~suspects[order]], last)))
+
+    def _untried(self, proposals: Proposals) -> Proposals:
+        return proposals.take(~np.isin(proposals.hashes(), self._tried))
+
+    def _note_tried(self, proposals: Proposals) -> None:
+        self._tried = np.concatenate((self._tried, proposals.hashes()))

@@ -4,7 +4,7 @@ import numpy as np
 
 from matroid_client.hints.proposals import Proposals
 from matroid_client.hints.sets import NO_SETS, Sets
-from matroid_client.oracle.batch import Answers
+from matroid_client.oracle.batch import Answers, Ints
 from matroid_client.queries.group_testing import Floats
 
 # An element of a circuit that held is this many times as likely to be wrong as an untried one.
@@ -15,6 +15,8 @@ DOUBT = 0.05
 SHARINGS = 5
 # A longer circuit that fails says too little about its rest, and only its first element is blamed.
 LONGEST_BLAMED = 256
+# An element with this much blame is more likely wrong than right.
+MUCH_BLAME = 0.6
 
 
 class Suspicion:
@@ -26,6 +28,10 @@ class Suspicion:
         self.blame: Floats = np.zeros(size)
         """By element: how many failures are put down to it."""
         self._failures = NO_SETS
+
+    @property
+    def likely_wrong(self) -> Answers:
+        return self.blame > MUCH_BLAME
 
     def learn(self, proposals: Proposals, held: Answers) -> None:
         right = proposals.take(held)
@@ -39,6 +45,14 @@ class Suspicion:
                 Sets(alone, np.ones(len(alone), np.int32)),
             ]
         )
+        self._share_blame()
+
+    def clear(self, elements: Ints, rests: Sets) -> None:
+        """These elements are mended, so the failures that hold one may be explained."""
+        self.vouched[elements] = self.vouched[rests.members] = True
+        others = np.ones(len(self.blame), np.bool_)
+        others[elements] = False
+        self._failures = self._failures.take(self._failures.within(others))
         self._share_blame()
 
     def _share_blame(self) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from matroid_client.hints.predictors import pooling
 from matroid_client.hints.predictors.compiled import compiled
-from matroid_client.hints.predictors.prediction import Prediction, Predictor
+from matroid_client.hints.predictors.prediction import Mended, Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
 from matroid_client.hints.sets import Sets, scrambled
 from matroid_client.oracle.batch import Answers, Ints
@@ -16,6 +16,32 @@ class GraphPredictor(Predictor):
         """`ends` has a row for each of the hint's edges, with the numbers of its two vertices."""
         super().__init__(own)
         self._ends = ends
+
+    def surroundings(self, elements: Ints, usable: Ints, size: int) -> Proposals:
+        """For each end of each edge, the start of a breadth-first tree from there."""
+        elements, usable = self._known(elements), self._known(usable)
+        vertex = self._ends[self._own[usable]].ravel()
+        ends = np.arange(len(vertex), dtype=np.int32)
+        ends_at = Sets.grouped(ends, vertex, int(self._ends.max(initial=-1)) + 1)
+        roots, elements = self._ends[self._own[elements]].ravel(), elements.repeat(2)
+        lengths = np.zeros(len(roots), np.int32)
+        trees = _trees(
+            roots, elements, usable, vertex, ends_at.members, ends_at.bounds, size, lengths
+        )
+        around = Proposals(
+            elements, Sets(np.array(trees, np.int32), lengths), np.arange(len(roots))
+        )
+        return around.take(lengths > 0)
+
+    def mended(self, elements: Ints, rests: Sets) -> Mended:
+        """An edge whose rest is a path comes to join the two tips of that path."""
+        ends, fitting, changed = self._ends.copy(), np.zeros(len(elements), np.bool_), 0
+        for number, (edge, rest) in enumerate(zip(self._own[elements], rests, strict=True)):
+            vertices, degrees = np.unique(self._ends[self._own[rest]], return_counts=True)
+            if len(tips := vertices[degrees == 1]) == 2:
+                changed += set(tips) != set(ends[edge])
+                ends[edge], fitting[number] = tips, True
+        return Mended(GraphPredictor(self._own, ends), fitting, changed)
 
     def _predict(self, order: Ints) -> Prediction:
         return _GraphPrediction(order, self._ends[self._own[order]].ravel())
@@ -60,6 +86,35 @@ def _close_cycles(vertex: Ints, parent: Ints, is_spanned: Answers) -> None:
             if first >= 0:
                 is_spanned[place], parent[root] = root == first, first
             first = root
+
+
+@compiled
+def _trees(
+    roots: Ints,
+    avoided: Ints,
+    names: Ints,
+    vertex: Ints,
+    ends: Ints,
+    bounds: Indices,
+    size: int,
+    lengths: Ints,
+) -> list[int]:
+    """For each root, the `names` of a breadth-first tree's first edges, without the avoided one."""
+    reached_by = np.full(len(bounds) - 1, -1, np.int32)
+    trees = [0][:0]
+    for search, root in enumerate(roots):
+        reached_by[root], queue = search, [root]
+        for near in queue:
+            for end in ends[bounds[near] : bounds[near + 1]]:
+                if len(queue) > size:
+                    break
+                far = vertex[end ^ 1]
+                if reached_by[far] != search and names[end // 2] != avoided[search]:
+                    reached_by[far] = search
+                    queue.append(far)
+                    trees.append(names[end // 2])
+        lengths[search] = len(queue) - 1
+    return trees
 
 
 @compiled

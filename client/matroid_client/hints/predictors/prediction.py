@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Sets
-from matroid_client.oracle.batch import Answers, Ints
+from matroid_client.hints.sets import NO_SETS, Sets
+from matroid_client.oracle.batch import EMPTY, Answers, Ints
 from matroid_client.queries.group_testing import Indices
 
 
@@ -57,6 +57,14 @@ class Blocks(NamedTuple):
     ranks: Ints
 
 
+class Mended(NamedTuple):
+    """A new predictor, which of the given circuits it has, and how many of those are new to it."""
+
+    predictor: "Predictor"
+    fitting: Answers
+    changed: int
+
+
 class Predictor(ABC):
     """One reading of a hint. `own` has the hint's number for each element of the oracle, or -1."""
 
@@ -70,6 +78,17 @@ class Predictor(ABC):
     def blocks(self, order: Ints) -> list[Blocks]:
         """Layers of sets that are thought to hold many circuits for their rank, smallest first."""
         return []
+
+    def surroundings(self, elements: Ints, usable: Ints, size: int) -> Proposals:
+        """Independent sets of up to `size` usable elements, that may span a wrongly recorded one.
+
+        An element may get several such sets, or none.
+        """
+        return Proposals.of(EMPTY, NO_SETS)
+
+    def mended(self, elements: Ints, rests: Sets) -> Mended:
+        """A predictor in which each of these elements makes a circuit with its rest, if it can."""
+        return Mended(self, np.zeros(len(elements), np.bool_), 0)
 
     def _known(self, order: Ints) -> Ints:
         return order[self._own[order] >= 0].astype(np.int32)

@@ -1,51 +1,42 @@
-"""Buy the checks of what one reading of a hint proposes, for as long as they pay.
+"""Buy the checks of what a hint proposes, for as long as they pay.
 
 An element is rejected when the oracle says that some better elements are independent, and are
 dependent with it. The checks of one round do not wait for each other, so they share a request.
 """
+
+from bisect import bisect_right
 
 import numpy as np
 
 from matroid_client.hints.proposals import Proposals
 from matroid_client.hints.proposer import Proposer
 from matroid_client.hints.sets import Sets
-from matroid_client.oracle.batch import Answers, Ints, PrefixGroup
-from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking
-from matroid_client.queries.group_testing import Floats
+from matroid_client.oracle.batch import Answers, Ints
+from matroid_client.queries.asking import Asking, ask
+from matroid_client.queries.group_testing import Indices
 from matroid_client.tasks.basis.hinted.guarantee import Guarantee
 from matroid_client.tasks.basis.hinted.hinting import Hinting
-from matroid_client.tasks.basis.state import BasisState
 
-# The first round stakes one part in this many of greedy's bill, or else this many proposals.
-STAKE_PARTS, FEWEST_PROPOSALS = 100, 16
-# A later round may stake this many times what the checks that held have cost.
-STAKE_GROWTH = 8
-# A round is poor if it saves less than this share of its cost. So many in a row end the checks.
-BREAK_EVEN, POOR_ROUNDS = 0.9, 2
-# Each prediction takes time and a request or two, and by the last they find little.
-MOST_PREDICTIONS = 16
+# A round stakes at least this many proposals, or this many times the cost of those that have held.
+FEWEST_PROPOSALS, STAKE_GROWTH = 16, 8
+# A round that saves less than this share of its cost ends the checks of its prediction.
+BREAK_EVEN = 0.9
 # A test of a suspect rejects nothing, so it may cost only this share of a rejection by greedy.
 TEST_SHARE = 0.125
-# The predicted basis is probed at its greatest affordable length, and at these fractions of that.
-RUNGS = (16, 4, 1)
+# Until the whole predicted basis is affordable, each probe of it is this many times longer.
+PROBE_GROWTH = 16
+# After a probe fails, the next is this many times shorter.
+PROBE_RETREAT = 4
 
 
 class Checker:
-    def __init__(
-        self,
-        state: BasisState,
-        price: CostFunction,
-        guarantee: Guarantee,
-        proposer: Proposer,
-        hinting: Hinting,
-    ) -> None:
-        self._state, self._price, self._guarantee = state, price, guarantee
-        self._proposer, self._hinting = proposer, hinting
-        self._independent = np.zeros(len(state.order), np.bool_)
+    def __init__(self, guarantee: Guarantee, proposer: Proposer, hinting: Hinting) -> None:
+        self._guarantee, self._proposer, self._hinting = guarantee, proposer, hinting
+        self._state, self._price = guarantee.state, guarantee.price
+        self._independent = np.zeros(len(self._state.order), np.bool_)
         """By element: in the longest stretch of the predicted basis that is proven independent."""
         predicted_ranks = guarantee.count_before(proposer.prediction.basis)
-        self._worth = prices(price, predicted_ranks + 1)[state.place]
+        self._worth = guarantee.prices(predicted_ranks + 1)[self._state.place]
         """By element: what greedy would pay for it, if the hint is right."""
         self._well_spent = 0
         self.saved = 0.0
@@ -53,119 +44,105 @@ class Checker:
         self.was_right = True
         """Whether the oracle has agreed with all that was predicted."""
 
-    def run(self) -> Asking[None]:
-        state, guarantee, proposer = self._state, self._guarantee, self._proposer
-        yield from self._probe()
+    def probe_basis(self) -> Asking[None]:
+        """Find how much of the predicted basis is independent, which bounds greedy's bill."""
+        state, predicted = self._state, self._proposer.prediction.basis
+        chain = np.concatenate((state.basis, predicted[self._undecided()[predicted]]))
+        self._independent[state.basis] = True
+        proven, goal = state.rank, len(chain)
+        while proven < goal and state.remaining:
+            length = bisect_right(range(1, goal + 1), self._guarantee.slack(), key=self._price)
+            if length < goal:
+                length = min(goal, max(2 * proven + 1, min(length, PROBE_GROWTH * (proven + 2))))
+            yield from self._guarantee.spend_patiently(self._probe(chain[:length]))
+            if self._independent[chain[length - 1]]:
+                proven = length
+            else:
+                goal, self.was_right = length // PROBE_RETREAT, False
+
+    def check_proposals(self) -> Asking[None]:
+        """Check the present prediction's circuits a stake at a time, until a stake is lost."""
+        guarantee = self._guarantee
         # Where size hardly affects the price, circuits within the basis save checking their rests.
         fundamental = self._price(32) < 2 * self._price(4)
-        waiting = proposer.proposals(self._undecided(), fundamental=fundamental)
-        predictions, poor_rounds = 1, 0
-        while state.remaining and poor_rounds < POOR_ROUNDS:
+        waiting = self._proposer.proposals(self._undecided(), fundamental=fundamental)
+        while self._state.remaining:
             chosen, waiting = self._choose(waiting)
-            spent, saved = guarantee.spent, self.saved
-            if len(chosen):
-                yield from guarantee.spend_patiently(self._check(chosen))
-                self._accept()
-            has_paid = len(chosen) and self.saved - saved >= BREAK_EVEN * (guarantee.spent - spent)
-            poor_rounds = 0 if has_paid else poor_rounds + 1
-            if not len(waiting):
-                if not proposer.suspicion.blame.any() or predictions == MOST_PREDICTIONS:
-                    return
-                proposer.predict_again()
-                waiting = proposer.proposals(self._undecided(), fundamental=fundamental)
-                predictions += 1
-
-    def _probe(self) -> Asking[None]:
-        """Find how much of the predicted basis is independent, which bounds greedy's bill."""
-        state, guarantee, price = self._state, self._guarantee, self._price
-        predicted = self._proposer.prediction.basis
-        chain = np.concatenate((state.basis, predicted[self._undecided()[predicted]]))
-        proven = state.rank
-        self._independent[state.basis] = True
-        while proven < len(chain) and state.remaining:
-            lengths = _rungs(proven, len(chain), price, guarantee.slack())
-            if not len(lengths):
-                yield from guarantee.plain_step()
-                chain = np.concatenate((state.basis, predicted[self._undecided()[predicted]]))
-                proven = state.rank
-                self._independent[:] = False
-                self._independent[state.basis] = True
-                continue
-            guarantee.spent += price.total(lengths)
-            none = np.zeros(len(lengths), np.int32)
-            answers = yield [PrefixGroup(chain[: lengths[-1]], none[:0], none, lengths)]
-            proven = int(lengths[answers].max(initial=proven))
-            self._independent[chain[:proven]] = True
-            guarantee.witness(chain[:proven])
-            self._accept()
-            if not answers.all():
-                self.was_right = False
+            if not len(chosen):
                 return
+            spent, saved = guarantee.spent, self.saved
+            yield from guarantee.spend_patiently(self._check(chosen))
+            if self.saved - saved < BREAK_EVEN * (guarantee.spent - spent):
+                return
+
+    def _probe(self, prefix: Ints) -> Asking[None]:
+        if (yield from ask(prefix)):
+            self._independent[prefix] = True
+            self._guarantee.witness(prefix)
+            self._accept()
 
     def _choose(self, proposals: Proposals) -> tuple[Proposals, Proposals]:
         """The best bargains that this round can stake, and the others that are worth a check."""
-        undecided = self._undecided()[proposals.elements]
-        proves = proposals.rests_come_first(self._state.place) & undecided
-        rests, rest_of = proposals.rests, proposals.rest_of
-        unproven = ~rests.within(self._independent) & (rests.lengths > 0)
-        rest_shares = prices(self._price, rests.lengths) * unproven / np.bincount(rest_of)
-        costs = prices(self._price, proposals.sizes) + proves * rest_shares[rest_of]
-        worth = self._worth[proposals.elements] * np.where(proves, 1, TEST_SHARE)
-        is_bargain = (costs <= worth) & (undecided | self._proposer.suspicion.blame.any())
+        guarantee, rests, rest_of = self._guarantee, proposals.rests, proposals.rest_of
+        unproven = ~rests.within(self._independent)
+        rest_shares = guarantee.prices(rests.lengths) * unproven / np.bincount(rest_of)
+        costs = guarantee.prices(proposals.sizes) + rest_shares[rest_of]
+        worth = self._worth[proposals.elements] * np.where(self._proves(proposals), 1, TEST_SHARE)
+        is_bargain = (costs <= worth) & (
+            self._undecided()[proposals.elements] | (not self.was_right)
+        )
+
         best_first = np.flatnonzero(is_bargain)
         best_first = best_first[np.argsort((costs / (worth + 1))[best_first], kind="stable")]
-        totals = costs[best_first].cumsum()
-        stake = max(self._guarantee.greedy_bill() // STAKE_PARTS, STAKE_GROWTH * self._well_spent)
-        count = max(FEWEST_PROPOSALS, totals.searchsorted(float(stake), side="right"))
-        count = min(
-            count, max(1, totals.searchsorted(float(self._guarantee.slack()), side="right"))
-        )
+        stake = max(guarantee.stake(), STAKE_GROWTH * self._well_spent)
+        limits = float(stake), float(guarantee.slack())
+        staked, affordable = costs[best_first].cumsum().searchsorted(limits, side="right")
         chosen = np.zeros(len(proposals), np.bool_)
-        chosen[best_first[:count]] = True
+        chosen[best_first[: min(max(FEWEST_PROPOSALS, staked), max(1, affordable))]] = True
         return proposals.take(chosen), proposals.take(is_bargain & ~chosen)
 
     def _check(self, proposals: Proposals) -> Asking[None]:
-        state, rests = self._state, proposals.rests
-        proves = proposals.rests_come_first(state.place) & self._undecided()[proposals.elements]
-        doubtful = np.zeros(len(rests), np.bool_)
-        doubtful[proposals.rest_of[proves]] = True
-        doubtful &= ~rests.within(self._independent)
+        rests, rest_of = proposals.rests, proposals.rest_of
+        rest_holds = rests.within(self._independent)
+        doubtful = np.flatnonzero(~rest_holds)
         pools, homes = self._pooled(rests.take(doubtful))
         answers = yield [proposals.queries(), pools.queries()]
-        dependent, pool_is_independent = ~answers[: len(proposals)], answers[len(proposals) :]
+        dependent = ~answers[: len(proposals)]
+        rest_holds[doubtful] = answers[len(proposals) :][homes]
+        self._take_held(proposals.take(dependent & rest_holds[rest_of]), asked=len(proposals))
 
-        rest_is_independent = np.ones(len(rests), np.bool_)
-        rest_is_independent[doubtful] = pool_is_independent[homes]
         # A pool that fails says nothing of a rest that is only a part of it.
         again = np.zeros(len(rests), np.bool_)
-        again[proposals.rest_of[dependent & proves]] = True
-        again[doubtful] &= pools.lengths[homes] > rests.lengths[doubtful]
-        again &= ~rest_is_independent
-        self._reject(proposals, dependent & proves & rest_is_independent[proposals.rest_of])
+        again[doubtful] = pools.lengths[homes] > rests.lengths[doubtful]
+        again &= ~rest_holds & np.isin(np.arange(len(rests)), rest_of[dependent])
         if again.any():
-            rest_is_independent[again] = yield [rests.take(again).queries()]
-            self._reject(
-                proposals, dependent & proves & (rest_is_independent & again)[proposals.rest_of]
-            )
+            rest_holds[again] = yield [rests.take(again).queries()]
+            self._take_held(proposals.take(dependent & (rest_holds & again)[rest_of]))
 
-        held = dependent & rest_is_independent[proposals.rest_of]
+        held = dependent & rest_holds[rest_of]
         self._proposer.learn(proposals, held)
-        self._hinting.proposals += len(held)
-        self._hinting.held += int(held.sum())
-        self._well_spent += self._price.total(proposals.sizes[held])
         self.was_right &= bool(held.all())
 
-    def _pooled(self, rests: Sets) -> tuple[Sets, np.ndarray]:
+    def _pooled(self, rests: Sets) -> tuple[Sets, Indices]:
         pools, homes = self._proposer.prediction.pooled(rests)
         if self._price.total(pools.lengths) < self._price.total(rests.lengths):
             return pools, homes
         return rests, np.arange(len(rests))
 
-    def _reject(self, proposals: Proposals, proven: Answers) -> None:
-        elements = proposals.elements[proven]
-        self.saved += float(self._worth[elements].cumsum()[-1:].sum())
-        self._state.reject(elements)
-        self._hinting.keep(proposals.take(proven))
+    def _take_held(self, held: Proposals, asked: int = 0) -> None:
+        self._hinting.proposals += asked
+        self._hinting.held += len(held)
+        self._well_spent += self._price.total(held.sizes)
+        proofs = held.take(self._proves(held))
+        # A running sum rounds alike on every machine, and NumPy's `sum` need not.
+        self.saved += float(self._worth[proofs.elements].cumsum()[-1:].sum())
+        self._state.reject(proofs.elements)
+        self._hinting.keep(proofs)
+        self._accept()
+
+    def _proves(self, proposals: Proposals) -> Answers:
+        """For each proposal, whether it would reject an undecided element if it held."""
+        return proposals.rests_come_first(self._state.place) & self._undecided()[proposals.elements]
 
     def _accept(self) -> None:
         """Accept the best undecided elements, as far as they are known to extend the basis."""
@@ -178,22 +155,3 @@ class Checker:
         undecided = self._state.alive.copy()
         undecided[self._state.basis] = False
         return undecided
-
-
-def prices(price: CostFunction, sizes: Ints) -> Floats:
-    """The price of each size, as a float. It is for choosing queries, and never for a bill."""
-    distinct, kinds = np.unique(sizes, return_inverse=True)
-    return np.array([float(price(size)) for size in distinct.tolist()])[kinds]
-
-
-def _rungs(proven: int, whole: int, price: CostFunction, slack: int) -> Ints:
-    """Rising lengths past `proven`, as long as the slack pays for. There may be none."""
-    top = whole
-    while top > proven:
-        lengths = np.unique([top // part for part in RUNGS if top // part > proven]).astype(
-            np.int32
-        )
-        if price.total(lengths) <= slack:
-            return lengths
-        top = top * 7 // 8
-    return np.empty(0, np.int32)

@@ -7,9 +7,13 @@ import numpy as np
 from matroid_client.oracle.batch import Ints
 from matroid_client.oracle.costs import CostFunction
 from matroid_client.queries.asking import Asking, Questions, cost_of
+from matroid_client.queries.group_testing import Floats
 from matroid_client.tasks.basis.algorithms.allowance import EXCESS_PARTS
 from matroid_client.tasks.basis.algorithms.greedy import offer_in_turn
 from matroid_client.tasks.basis.state import BasisState
+
+# A stake is one part in this many of greedy's bill, so a table's readings may all lose theirs.
+STAKE_PARTS = 100
 
 
 class Guarantee:
@@ -22,7 +26,7 @@ class Guarantee:
     """
 
     def __init__(self, state: BasisState, price: CostFunction) -> None:
-        self._state, self._price = state, price
+        self.state, self.price = state, price
         self._ranks_before = np.zeros(len(state.order), np.int32)
         self._limit = 0
         """The most that the bill may be, as last worked out. It never falls."""
@@ -35,20 +39,27 @@ class Guarantee:
     def count_before(self, elements: Ints) -> Ints:
         """For each place, how many of these elements have an earlier one."""
         flags = np.zeros(len(self._ranks_before), np.int32)
-        flags[self._state.place[elements]] = 1
+        flags[self.state.place[elements]] = 1
         counts: Ints = flags.cumsum(dtype=np.int32) - flags
         return counts
 
     def greedy_bill(self) -> int:
         """A lower bound on it."""
-        self.witness(self._state.basis)
-        return self._price.total(self._ranks_before + 1)
+        self.witness(self.state.basis)
+        return self.price.total(self._ranks_before + 1)
+
+    def stake(self) -> int:
+        """What a part of a hint that has not yet paid may lose."""
+        return self.greedy_bill() // STAKE_PARTS
+
+    def prices(self, sizes: Ints) -> Floats:
+        """The price of each size, as a float. It is for choosing queries, and never for a bill."""
+        distinct, kinds = np.unique(sizes, return_inverse=True)
+        return np.array([float(self.price(size)) for size in distinct.tolist()])[kinds]
 
     def slack(self) -> int:
         whole = self.greedy_bill()
-        to_come = self._price.total(
-            self._ranks_before[self._state.place[self._state.undecided]] + 1
-        )
+        to_come = self.price.total(self._ranks_before[self.state.place[self.state.undecided]] + 1)
         self._limit = whole + whole // EXCESS_PARTS - to_come
         return self._limit - self.spent
 
@@ -61,17 +72,17 @@ class Guarantee:
         return self._run(task, wait=True)
 
     def plain_step(self) -> Asking[None]:
-        self.spent += self._price(self._state.rank + 1)
-        yield from offer_in_turn(self._state, self._state.undecided[:1])
+        self.spent += self.price(self.state.rank + 1)
+        yield from offer_in_turn(self.state, self.state.undecided[:1])
 
     def _run(self, task: Asking[None], *, wait: bool) -> Asking[None]:
         with closing(task):
             try:
                 questions: Questions = next(task)
                 while True:
-                    cost = cost_of(questions, self._price)
+                    cost = cost_of(questions, self.price)
                     while self.spent + cost > self._limit and cost > self.slack():
-                        if not (wait and self._state.remaining):
+                        if not (wait and self.state.remaining):
                             return
                         yield from self.plain_step()
                     self.spent += cost

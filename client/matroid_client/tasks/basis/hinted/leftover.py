@@ -40,30 +40,32 @@ LATE_CHANCE = 0.1
 WINDOW_HAZARD = 3.0
 # It also ends at this many screened elements, and at this share of the rank in others.
 MOST_SCREENED, RANK_SHARE = 256, 0.1
-# With this much blame an element counts as wrong, and with this much as blamed.
-MUCH_BLAME, SOME_BLAME = 0.7, 0.05
+# No window is longer, which bounds the time that it takes to choose one.
+LONGEST_WINDOW = 1 << 13
+# With less blame than this, an element is like any other.
+SOME_BLAME = 0.05
 
 
 def kinds_of(proposer: Proposer, known: Answers) -> Indices:
-    blame = proposer.suspicion.blame
+    blame, wrong = proposer.suspicion.blame, proposer.suspicion.likely_wrong
     if blame.any():
-        proposer.avoid(blame > MUCH_BLAME)
+        proposer.avoid(wrong)
     kinds = np.where(proposer.suspicion.vouched, Kind.VOUCHED, Kind.UNTRIED)
     kinds[blame > SOME_BLAME] = Kind.BLAMED
     kinds[proposer.prediction.spanned] = Kind.SPANNED
-    kinds[blame > MUCH_BLAME] = Kind.WRONG
+    kinds[wrong] = Kind.WRONG
     kinds[~known] = Kind.UNKNOWN
     return kinds
 
 
-def finish(state: BasisState, guarantee: Guarantee, kinds: Indices) -> Asking[None]:
-    odds = _Odds()
+def finish(guarantee: Guarantee, kinds: Indices) -> Asking[None]:
+    state, odds = guarantee.state, _Odds()
     while state.remaining:
-        undecided = state.undecided
+        undecided, remaining = state.undecided[:LONGEST_WINDOW], state.remaining
         chances = odds.chances()[kinds[undecided]]
         window = undecided[: _width(chances, state.rank)]
         yield from guarantee.spend(_settle(state, window, chances[: len(window)]))
-        if state.remaining == len(undecided):
+        if state.remaining == remaining:
             yield from guarantee.plain_step()
         settled = window[~np.isin(window, state.undecided[: len(window)])]
         odds.learn(kinds[settled], ~state.alive[settled])

@@ -6,20 +6,22 @@ import numpy as np
 
 from matroid_client.hints.predictors.prediction import Blocks
 from matroid_client.hints.proposer import Proposer
-from matroid_client.queries.asking import Asking
+from matroid_client.queries.asking import Asking, Random
 from matroid_client.tasks.basis.algorithms.setting import Setting
 from matroid_client.tasks.basis.hinted.blocks import BlockReducer
-from matroid_client.tasks.basis.hinted.checking import Checker
+from matroid_client.tasks.basis.hinted.checking import BREAK_EVEN, Checker
 from matroid_client.tasks.basis.hinted.guarantee import Guarantee
 from matroid_client.tasks.basis.hinted.hinting import Hinting
 from matroid_client.tasks.basis.hinted.leftover import Kind, finish, kinds_of
+from matroid_client.tasks.basis.hinted.mending import Mender
 from matroid_client.tasks.basis.state import BasisState
 
 # Goes up whenever a hinted run comes to ask other queries.
 REVISION = 1
-# A hint has earned a say in the rest of the run if it led to this share of the rejections that it
-# foretold.
+# A hint guides the rest of the run if this share of the rejections that it foretold have come.
 USEFUL_SHARE = 0.25
+# A wrong hint predicts again, until so many predictions in a row have not paid, or so many in all.
+POOR_PREDICTIONS, MOST_PREDICTIONS = 2, 16
 
 
 def run(
@@ -31,43 +33,66 @@ def run(
     is_auto: bool,
 ) -> Asking[None]:
     """With `auto`, the bill is at most 1.1 times greedy's, whatever the hint."""
-    if setting.weights is None:  # Over its own basis, a table is right for any matroid.
+    hint = hinting.hint
+    if setting.weights is None and hint.is_of_this_matroid:
+        # Any order will do, and over its own basis a table is right even if it is not binary.
         undecided = state.undecided
-        state.reorder(undecided[np.argsort(~np.isin(undecided, hinting.hint.basis), kind="stable")])
+        state.reorder(undecided[np.argsort(~np.isin(undecided, hint.basis), kind="stable")])
     guarantee = Guarantee(state, setting.price)
-    guide = yield from _use(state, setting, guarantee, hinting)
+    guide = yield from _try_readings(guarantee, hinting, setting.random)
     if not state.remaining:
         return
     if not is_auto:
         yield from algorithm(state, setting)
     elif guide:
-        yield from finish(state, guarantee, kinds_of(guide, hinting.hint.known))
+        yield from finish(guarantee, kinds_of(guide, hint.known))
     else:
         yield from guarantee.spend(algorithm(state, setting))
-        yield from finish(state, guarantee, np.full(len(state.order), Kind.UNKNOWN))
+        yield from finish(guarantee, np.full(len(state.order), Kind.UNKNOWN))
 
 
-def _use(
-    state: BasisState, setting: Setting, guarantee: Guarantee, hinting: Hinting
+def _try_readings(
+    guarantee: Guarantee, hinting: Hinting, random: Random
 ) -> Asking[Proposer | None]:
-    """Try each reading until one is right. Returns the one that helped most, if any was useful."""
+    """Returns the reading that helped most, if any was useful."""
+    state, readings = guarantee.state, hinting.hint.readings
     guide, most, rank = None, 0, 0
     layers: list[Blocks] = []
     # A resumed state puts its rejected elements first, though they need not be better than others.
     order = state.order[state.alive[state.order]]
-    for reading in hinting.hint.readings:
-        if not state.remaining:
-            break
-        proposer = Proposer(reading(), order, len(state.order), setting.random)
+    for reading in readings:
+        proposer = Proposer(reading(), order, len(state.order), random)
         foretold, before = len(proposer.prediction.spanned), state.rejections
         rank = rank or len(proposer.prediction.basis)
-        checker = Checker(state, setting.price, guarantee, proposer, hinting)
-        yield from checker.run()
-        rejected = state.rejections - before
-        if rejected > most and state.rejections >= USEFUL_SHARE * foretold:
-            guide, most = proposer, rejected
-        if checker.was_right and not layers and reading is hinting.hint.readings[0]:
+        was_right = yield from _try_reading(guarantee, proposer, hinting)
+        if state.rejections - before > most and state.rejections >= USEFUL_SHARE * foretold:
+            guide, most = proposer, state.rejections - before
+        if not state.remaining or (was_right and reading is readings[0]):
             return guide
         layers = layers or reading().blocks(order)
-    yield from BlockReducer(state, setting.price, guarantee, hinting, rank).run(layers)
+    yield from BlockReducer(guarantee, hinting, rank).run(layers)
     return guide
+
+
+def _try_reading(guarantee: Guarantee, proposer: Proposer, hinting: Hinting) -> Asking[bool]:
+    """Check its predictions, each made in the light of the last. Returns whether all was right."""
+    checker, mender = Checker(guarantee, proposer, hinting), Mender(guarantee, proposer)
+    yield from checker.probe_basis()
+    start = guarantee.spent
+    yield from checker.check_proposals()
+    poor = 0
+    for _ in range(MOST_PREDICTIONS):
+        is_useless = checker.saved <= BREAK_EVEN * (guarantee.spent - start)
+        if (
+            checker.was_right
+            or is_useless
+            or poor == POOR_PREDICTIONS
+            or not guarantee.state.remaining
+        ):
+            break
+        gain = checker.saved + mender.saved - guarantee.spent
+        yield from guarantee.spend(mender.run())
+        proposer.predict_again()
+        yield from checker.check_proposals()
+        poor = 0 if checker.saved + mender.saved - guarantee.spent > gain else poor + 1
+    return checker.was_right
