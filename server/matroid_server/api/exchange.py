@@ -26,6 +26,8 @@ class Exchange:
     service: Service
     headers: dict[bytes, bytes]
     receive: Receive
+    peer: object
+    """The caller's address and port, which tell one connection from another."""
     logged: dict[str, object] = field(default_factory=dict)
     """What the request's line in the log says of it. Never a token or a query."""
 

@@ -48,7 +48,9 @@ class Gateway:
             await self.app(scope, receive, send)
             return
         started = time.perf_counter()
-        exchange = scope["exchange"] = Exchange(self.service, dict(scope["headers"]), receive)
+        exchange = scope["exchange"] = Exchange(
+            self.service, dict(scope["headers"]), receive, scope.get("client")
+        )
         request_id = exchange.headers.get(b"x-request-id")
         if not (request_id and _REQUEST_ID.fullmatch(request_id)):
             request_id = b"%016x" % random.getrandbits(64)

@@ -83,6 +83,12 @@ _QUERY_HEADERS = [
         "description": f"What is asking, in up to {MAX_ALGORITHM_LENGTH} characters.",
         "schema": {"type": "string"},
     },
+    {
+        "name": "Matroid-Name",
+        "in": "header",
+        "description": "Which of an id's names the query is booked to.",
+        "schema": {"type": "string"},
+    },
 ]
 
 

@@ -90,6 +90,11 @@ class Catalog:
         with self._database.reading() as connection:
             return _find(connection, reference)
 
+    def names_of(self, id: str) -> frozenset[str]:
+        """Every name that points at an id, or did until it was given to another."""
+        with self._database.reading() as connection:
+            return frozenset(connection.scalars(select(names.c.name).where(names.c.id == id)))
+
     def all(self) -> list[Entry]:
         with self._database.reading() as connection:
             return sorted(map(_entry, connection.execute(_CURRENT)), key=lambda entry: entry.name)

@@ -25,6 +25,12 @@ _BYTES_PER_SECOND = 2 << 20
 _CACHE_PARTS = 4
 
 
+class Found(NamedTuple):
+    entry: Entry
+    names: frozenset[str]
+    """The names that the caller may have meant: the one that it gave, or all those of an id."""
+
+
 class Built(NamedTuple):
     """What it takes to answer and to price a query."""
 
@@ -40,19 +46,22 @@ class Hosting:
         self._database = database
         self._offload = offload
         self._catalog = Catalog(database)
-        self._leases = Leases(database, self._catalog.find)
+        self._leases = Leases(database, self._look_up)
         self._built: Cache[Built] = Cache(cache_bytes - cache_bytes // _CACHE_PARTS)
         self._building: SharedWork[Built] = SharedWork()
         self._listed: Cache[Buffer] = Cache(cache_bytes // _CACHE_PARTS)
         self._listing: SharedWork[Buffer] = SharedWork()
 
     async def find(self, reference: str) -> Entry:
-        entry = None
+        return (await self.find_with_names(reference)).entry
+
+    async def find_with_names(self, reference: str) -> Found:
+        found = None
         if is_id(reference) or is_name(reference):
-            entry = await self._leases.get(reference)
-        if entry is None:
+            found = await self._leases.get(reference)
+        if found is None:
             raise unknown_matroid(reference)
-        return entry
+        return found
 
     async def all(self) -> list[Entry]:
         return await self._database.run(self._catalog.all)
@@ -107,6 +116,12 @@ class Hosting:
     async def canonical(self, entry: Entry) -> bytes:
         timeout = self._time_to_move(entry.stored_bytes)
         return await self._database.run(self._catalog.canonical, entry.id, timeout=timeout)
+
+    def _look_up(self, reference: str) -> Found | None:
+        if (entry := self._catalog.find(reference)) is None:
+            return None
+        names = self._catalog.names_of(entry.id) if is_id(reference) else frozenset([reference])
+        return Found(entry, names)
 
     async def _build(self, entry: Entry, key: str) -> Built:
         job = Job(loading.prepare_stored, (await self.canonical(entry),))

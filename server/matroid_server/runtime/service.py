@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 from functools import partial
 
 from matroid_server.api.answering import Oracle
+from matroid_server.billing.attribution import Attribution
 from matroid_server.billing.group_commit import GroupCommitter
 from matroid_server.billing.keys import Keys
 from matroid_server.billing.metrics import Metrics
@@ -28,6 +29,7 @@ class Service:
         )
         self.offload = Offload(use_processes=not settings.private)
         self.hosting = Hosting(database, self.offload, settings.cache_mib * MIB)
+        self.attribution = Attribution()
         self._committer = GroupCommitter(database, self.metrics)
         self.oracle = Oracle(self.hosting, self._committer, self.offload)
 

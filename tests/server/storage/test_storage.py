@@ -29,6 +29,7 @@ def test_a_database_of_schema_0001_opens_whole(tmp_path):
             again = client.push({"family": "graphic", "edges": [["a", "b"], ["b", "c"]]}, "again")
             assert oracle.labels == ("a -- b", "b -- c")
             assert oracle.is_independent([0, 1])
+            assert {line.matroid for line in client.usage().usage} == {"path"}
     assert again.id == oracle.id
     assert ledger.usage == (mc.Spending("keeper", "path", "greedy", 3, 2, 3, 2),)
     assert ledger.budgets == (mc.KeyBudget("keeper", 100, 3, 97),)

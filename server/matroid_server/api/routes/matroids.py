@@ -14,7 +14,7 @@ from matroid_server.catalog.names import check_name
 from matroid_server.limits import MAX_BATCH_QUERIES, MIB
 from matroid_server.runtime.settings import Settings
 
-FEATURES = ["batch", "binary", "prefixes", "idempotency"]
+FEATURES = ["batch", "binary", "prefixes", "idempotency", "names"]
 
 _EXAMPLE: Any = {"example": {"value": openapi.EXAMPLE_NAME}}
 Name = Annotated[
@@ -36,6 +36,7 @@ async def host_matroid(name: Name, key: Caller, request: Request, exchange: Curr
     entry, notes = await service.hosting.put(
         name, content, options, options.hide_labels, exchange.requester(key)
     )
+    service.attribution.remember(key.name, exchange.peer, entry)
     exchange.logged.update(matroid=name, id=entry.id)
     return Hosted(**dict(_describe(entry, service.settings)), notes=notes)
 
@@ -50,9 +51,13 @@ async def list_matroids(exchange: Current) -> Listing:
 
 
 @router.get("/matroids/{name}", tags=["matroids"], **openapi.keyed(404))
-async def describe_matroid(name: Reference, exchange: Current) -> Description:
+async def describe_matroid(name: Reference, key: Caller, exchange: Current) -> Description:
     """All that an algorithm may know of a matroid, apart from its weights."""
-    return _describe(await exchange.service.hosting.find(name), exchange.service.settings)
+    service = exchange.service
+    entry = await service.hosting.find(name)
+    if name == entry.name:
+        service.attribution.remember(key.name, exchange.peer, entry)
+    return _describe(entry, service.settings)
 
 
 @router.get(

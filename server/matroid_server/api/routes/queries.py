@@ -14,6 +14,7 @@ from matroid_server.api.exchange import Current, Exchange
 from matroid_server.api.models import BatchAnswer, SingleAnswer
 from matroid_server.billing.keys import Key
 from matroid_server.billing.ledger import Line
+from matroid_server.catalog.hosting import Found
 from matroid_server.catalog.names import OTHER
 from matroid_server.errors import InputError
 from matroid_server.limits import MAX_ALGORITHM_LENGTH, MAX_IDEMPOTENCY_KEY_LENGTH, MIB
@@ -65,9 +66,9 @@ async def _ask(exchange: Exchange, key: Key, decode: Decoder) -> Answer:
         matroid, batch, attempt = await _read_large(
             service.offload, requester, decode, body, retry_key
         )
-    entry = await service.hosting.find(matroid)
-    line = Line(key.name, entry.name, _algorithm(exchange))
-    answer = await service.oracle.ask(Question(entry, batch, attempt), key, line, requester)
+    found = await service.hosting.find_with_names(matroid)
+    line = Line(key.name, _name_used(exchange, key, found), _algorithm(exchange))
+    answer = await service.oracle.ask(Question(found.entry, batch, attempt), key, line, requester)
     exchange.logged.update(
         matroid=line.matroid, algorithm=line.algorithm, queries=len(batch), cost=answer.cost
     )
@@ -106,6 +107,13 @@ def _idempotency_key(exchange: Exchange) -> bytes:
             f"the limit is {MAX_IDEMPOTENCY_KEY_LENGTH}",
         )
     return retry_key
+
+
+def _name_used(exchange: Exchange, key: Key, found: Found) -> str:
+    if len(found.names) <= 1:
+        return found.entry.name
+    stated = unquote(exchange.headers.get(b"matroid-name", b""))
+    return exchange.service.attribution.name_used(key.name, exchange.peer, found, stated)
 
 
 def _algorithm(exchange: Exchange) -> str:
