@@ -40,15 +40,14 @@ class Adviser:
             return held, EMPTY
         return held, elements[self._hint.known[elements] & ~np.isin(elements, list(guesses))]
 
-    def extension(self, basis: Ints, elements: Ints) -> Asking[tuple[Ints, Ints, Ints]]:
-        """Elements that can join `basis` together, those that it then spans, and the rest."""
+    def extension(self, basis: Ints, elements: Ints) -> Asking[tuple[Ints, Ints]]:
+        """Elements that can join `basis` together, and those that may still be unspanned."""
         if self._hint is None or not len(elements):
-            return EMPTY, EMPTY, elements
+            return EMPTY, elements
         predicted = self._hint.predict(np.concatenate((basis, elements))).basis
         likely = np.isin(elements, predicted)
         joining, rest = elements[likely], elements[~likely]
         if len(joining) and not (yield from ask(basis, joining)):
-            return EMPTY, EMPTY, np.concatenate((joining, rest))
+            return EMPTY, np.concatenate((joining, rest))
         held, _ = yield from self.circuits(np.concatenate((basis, joining)), rest)
-        spanned = np.isin(rest, list(held))
-        return joining, rest[spanned], rest[~spanned]
+        return joining, rest[~np.isin(rest, list(held))]

@@ -2,54 +2,65 @@
 
 import numpy as np
 
-from matroid_client.oracle.batch import EMPTY, Group, Ints
-from matroid_client.queries.asking import Asking, each_with, separately
+from matroid_client.oracle.batch import EMPTY, Batch, Ints, PrefixGroup
+from matroid_client.queries.asking import Asking, each_with
 
-# After a run this short, many of the next elements are likely to be spanned already.
-_SHORT_RUN = 4
 # The fewest elements that one request screens.
-_LEAST_SCREENED = 16
+_LEAST_SCREENED = 24
+# Each element is paired with at most this many before it, which bounds the number of queries.
+_MOST_PARTNERS = 64
 
 
-def extend(basis: Ints, elements: Ints) -> Asking[tuple[Ints, Ints]]:
-    """The elements that greedy adds to `basis`, and the rest, which the result spans.
+def extend(basis: Ints, elements: Ints) -> Asking[Ints]:
+    """The elements that greedy adds to `basis`.
 
-    One request tries runs of the next elements, each longer than the last. When only a short one
-    fits, another request screens the elements ahead one by one.
+    One request tries runs of the next elements, each twice as long as the last. If one does not
+    fit, another request screens the elements ahead one by one, and drops those already spanned.
     """
-    start, spanned = len(basis), [EMPTY]
+    start = len(basis)
     reach, width = len(elements), _LEAST_SCREENED
     while len(elements):
         lengths = _ladder(min(reach, len(elements)))
-        fits = yield [_runs(basis, elements, lengths)]
+        chain, none = np.concatenate((basis, elements[: lengths[-1]])), np.zeros_like(lengths)
+        fits = yield [PrefixGroup(chain, EMPTY, none, len(basis) + lengths)]
         rungs = len(lengths) if fits.all() else int(fits.argmin())
-        run = lengths[rungs - 1] if rungs else 0
-        basis, elements = np.concatenate((basis, elements[:run])), elements[run:]
+        run = int(lengths[rungs - 1]) if rungs else 0
+        basis, elements = chain[: len(basis) + run], elements[run:]
         if rungs == len(lengths):
             reach *= 4
             continue
-        reach = max(4 * run, 2 * _SHORT_RUN)
+        reach = max(4 * run, _LEAST_SCREENED)
         if lengths[rungs] == run + 1:
-            spanned.append(elements[:1])
             elements = elements[1:]
-        if run < _SHORT_RUN and len(elements):
+        if len(elements):
             ahead = elements[:width]
             free = yield [each_with(basis, ahead)]
-            spanned.append(ahead[~free])
             elements = np.concatenate((ahead[free], elements[width:]))
             # Next time, screen as many as leave about `_LEAST_SCREENED`.
             width = _LEAST_SCREENED * len(ahead) // max(int(free.sum()), 4)
             width = max(width, _LEAST_SCREENED)
-    return basis[start:], np.concatenate(spanned)
+    return basis[start:]
 
 
-def _ladder(top: int) -> list[int]:
-    """1, 2, 3, 4, 6, 9 and so on, up to `top`."""
+def parallel_pairs(elements: Ints) -> Asking[tuple[Ints, Ints]]:
+    """Elements that form a circuit with an earlier one nearby, and for each the first such one.
+
+    It takes one request, where `extend` would take two or three for each pair.
+    """
+    later = np.arange(len(elements)).repeat(_MOST_PARTNERS)
+    earlier = later - np.resize(np.arange(_MOST_PARTNERS, 0, -1), len(later))
+    later, earlier = later[earlier >= 0], earlier[earlier >= 0]
+    counts = np.bincount(later)[1:].astype(np.int32)
+    ones = np.ones(len(later), np.int32)
+    batch = Batch(np.ones_like(counts), counts, ones, elements[1:], elements[earlier])
+    dependent = ~(yield [batch])
+    found, first = np.unique(later[dependent], return_index=True)
+    return elements[found], elements[earlier[dependent][first]]
+
+
+def _ladder(top: int) -> Ints:
+    """1, 2, 4, 8 and so on, up to `top`."""
     lengths = [1]
     while lengths[-1] < top:
-        lengths.append(min(top, max(lengths[-1] + 1, lengths[-1] * 3 // 2)))
-    return lengths
-
-
-def _runs(basis: Ints, elements: Ints, lengths: list[int]) -> Group:
-    return separately([elements[:length] for length in lengths], basis)
+        lengths.append(min(top, 2 * lengths[-1]))
+    return np.array(lengths, np.int32)

@@ -41,7 +41,7 @@ class Pricing:
     def run(self) -> Asking[None]:
         for number, side in enumerate(self._sides):
             yield from addressed_to(number, side.find_loops(self._promising(self._order)))
-            side.update_levels(self._splitting.halves[number], self._active)
+            side.update_levels(self._splitting.halves[number])
         width = _LEAST_ACTIVATED
         while len(waiting := self._take_stock()):
             window = waiting[:width]
@@ -52,6 +52,7 @@ class Pricing:
                 yield from self._activate(promising[: 2 * wanted])
                 self._choose_lead()
                 yield from self._solve()
+                self._splitting.favour_lead()
         yield from self._check_answer()
 
     def _new_splitting(self) -> Splitting:
@@ -66,9 +67,8 @@ class Pricing:
         """Record the answer and the bound so far. Returns the promising elements, best first."""
         proven = []
         for side, half in zip(self._sides, self._splitting.halves, strict=True):
-            side.update_levels(half, self._active)
-            spanned = self._active | side.spans.known
-            proven.append(Levels(side.levels, spanned, len(side.table.through)))
+            side.update_levels(half)
+            proven.append(Levels(side.levels, side.spanned, len(side.table.through)))
         self._state.record(sorted(self._splitting.halves[0].chosen), proven, self._splitting.lead)
         return self._promising(self._order)
 
@@ -82,14 +82,11 @@ class Pricing:
 
     def _activate(self, elements: Ints) -> Asking[None]:
         lead = self._splitting.lead
-        leader, other = self._sides[lead], self._sides[1 - lead]
-        joining, spanned = yield from addressed_to(lead, leader.extension(elements))
+        crowded_out = yield from addressed_to(lead, self._sides[lead].admit(elements))
         # An element that heavier newcomers span is likely to be priced out by them next round.
-        if len(joining) and leader.table.support:
-            elements = elements[~np.isin(elements, spanned)]
-        yield from addressed_to(lead, leader.activate(elements, joining))
-        joining, _ = yield from addressed_to(1 - lead, other.extension(elements))
-        yield from addressed_to(1 - lead, other.activate(elements, joining))
+        if not crowded_out.all():
+            elements = elements[~crowded_out]
+        yield from addressed_to(1 - lead, self._sides[1 - lead].admit(elements))
         self._active[elements] = True
         self._splitting.add(elements.tolist())
 

@@ -1,5 +1,7 @@
 """What is known of one of the two matroids, and the queries that add to it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from matroid_client.errors import NotAMatroid
@@ -8,7 +10,7 @@ from matroid_client.oracle.costs import CostFunction
 from matroid_client.queries.asking import Asking, each_with, separately
 from matroid_client.queries.circuit_search import Search, find_circuits
 from matroid_client.tasks.intersection.algorithms.advice import Adviser
-from matroid_client.tasks.intersection.algorithms.extending import extend
+from matroid_client.tasks.intersection.algorithms.extending import extend, parallel_pairs
 from matroid_client.tasks.intersection.algorithms.locating import locate
 from matroid_client.tasks.intersection.algorithms.spans import Exact, Spans
 from matroid_client.tasks.intersection.algorithms.splitting import Half
@@ -16,86 +18,75 @@ from matroid_client.tasks.intersection.algorithms.table import Table
 
 # While circuits look like groups, this many are bought before the rest try them.
 _FIRST_STAGE = 4
+# Pairs are tried while at least this share of the supports are single members,
+_PARALLEL_SHARE = 0.25
+# and the whole basis costs at least this many pairs to ask about.
+_PAIRS_IN_A_BASIS = 8
 
 
 class Side:
-    """A table for the active elements, and spans for the waiting ones.
+    """A table for the elements that have mattered, and spans for the rest.
 
     An element's level is a share up to which it is proven to be no better than the chosen set.
     """
 
     def __init__(self, name: str, weights: Exact, price: CostFunction, adviser: Adviser) -> None:
         self.name, self._weights, self._price, self._adviser = name, weights, price, adviser
-        self.table, self.spans = Table(), Spans(len(weights))
-        self.loops: Answers = np.zeros(len(weights), np.bool_)
+        self.table, self._spans = Table(), Spans(len(weights))
+        self._in_table: Answers = np.zeros(len(weights), np.bool_)
+        self._loops: Answers = np.zeros(len(weights), np.bool_)
         self.levels: Exact = np.zeros_like(weights)
         self._chosen: Ints = EMPTY
         """From the highest share to the lowest."""
 
     @property
+    def spanned(self) -> Answers:
+        """By element: known to be spanned by the table's basis."""
+        return self._in_table | self._spans.known
+
+    @property
     def circuit_price(self) -> int | None:
         """About what one more circuit would cost, or None if there is none to judge by."""
-        if not self.table.support:
+        if not (sizes := self.table.support_sizes()):
             return None
-        sizes = [len(support.members) for support in self.table.supports()]
         queries = 1 if self._has_groups() else 3 * sum(sizes) // len(sizes)
         return queries * self._price(len(self.table.through))
 
     def find_loops(self, elements: Ints) -> Asking[None]:
         if len(elements):
-            self.loops[elements] = ~(yield [each_with(EMPTY, elements)])
+            self._loops[elements] = ~(yield [each_with(EMPTY, elements)])
 
-    def update_levels(self, half: Half, active: Answers) -> None:
-        levels = self.levels = np.where(self.loops, self._weights, 0)
+    def update_levels(self, half: Half) -> None:
+        levels = self.levels = np.where(self._loops, self._weights, 0)
         chosen = sorted(half.chosen, key=lambda member: (-half.share[member], member))
         self._chosen = np.array(chosen, np.int32)
         levels[self._chosen] = [half.share[member] for member in chosen]
-        for support in self.table.supports():
-            levels[list(support.holders)] = half.level(support.members)
-        self._read_spans(np.flatnonzero(self.spans.known & ~active).astype(np.int32))
+        supports = self.table.supports()
+        levels[[holder for support in supports for holder in support.holders]] = np.repeat(
+            np.array([half.level(support.members) for support in supports], levels.dtype),
+            [len(support.holders) for support in supports],
+        )
+        self._read_spans(np.flatnonzero(~self._in_table).astype(np.int32))
 
     def price(self, elements: Ints, needed: Exact) -> Asking[None]:
         """Try to prove that each waiting element has the level that it needs."""
+        outside = ~self._in_table[elements]
+        elements, needed = elements[outside], needed[outside]
         unsettled = yield from self._take_advice(elements)
         elements, needed = elements[unsettled], needed[unsettled]
         if self.table.support and self._has_groups():
-            yield from self._locate(elements[~self.spans.small[elements]])
-            self._read_spans(elements[self.spans.known[elements]])
-            doubtful = ~self.spans.small[elements] & (self.levels[elements] < needed)
-            elements, needed = elements[doubtful], needed[doubtful]
-        lengths = np.searchsorted(-self.levels[self._chosen], -needed, side="right")
-        order = np.argsort(lengths, kind="stable")
-        order = order[lengths[order] > 0]
-        if len(order):
-            elements, lengths = elements[order], lengths[order]
-            ones, chain = np.ones(len(order), np.int32), self._chosen[: lengths[-1]]
-            spanned = ~(yield [PrefixGroup(chain, elements, ones, lengths.astype(np.int32))])
-            self.spans.add_prefixes(elements[spanned], chain, lengths[spanned])
-            self.levels[elements[spanned]] = self.levels[chain[lengths[spanned] - 1]]
+            yield from self._locate(elements[~self._spans.small[elements]])
+            self._read_spans(elements)
+        else:
+            yield from self._try_prefixes(elements, needed)
 
-    def extension(self, elements: Ints) -> Asking[tuple[Ints, Ints]]:
-        """The elements that can join the basis together, and the others that have no span yet."""
-        basis, elements = self._basis(), elements[~self.spans.known[elements]]
-        joining, spanned, elements = yield from self._adviser.extension(basis, elements)
-        more = yield from extend(np.concatenate((basis, joining)), elements)
-        return np.concatenate((joining, more[0])), np.concatenate((spanned, more[1]))
-
-    def activate(self, elements: Ints, joining: Ints) -> Asking[None]:
-        """Add `joining` to the basis, which then spans all of `elements`, and find supports."""
-        self.table.extend(joining.tolist())
-        elements, stage = elements[~np.isin(elements, joining)], _FIRST_STAGE
-        yield from self._take_advice(elements[~self.spans.small[elements]])
-        while len(elements):
-            if self._has_groups():
-                yield from self._locate(elements[~self.spans.small[elements]])
-            else:
-                stage = len(elements)
-            unplaced = elements[~self.spans.small[elements]]
-            basis = self._basis()
-            searches = [Search(element, basis) for element in unplaced[:stage].tolist()]
-            searches += self._adopt(elements[self.spans.small[elements]].tolist())
-            yield from self._search(searches)
-            elements, stage = unplaced[stage:], 2 * stage
+    def admit(self, elements: Ints) -> Asking[Answers]:
+        """Put the elements in the table. Returns which of them the others have made spanned."""
+        unspanned = ~self.spanned[elements]
+        yield from self._extend_basis(elements[unspanned])
+        left = elements[~self._in_table[elements]]
+        yield from self._find_supports(left)
+        return unspanned & np.isin(elements, left)
 
     def check_pivots(self) -> Asking[bool]:
         """Is the basis still independent, and does each changed support span its holders?"""
@@ -131,12 +122,40 @@ class Side:
         basis = np.fromiter(self.table.through, np.int32)
         return basis[np.argsort(-self.levels[basis], kind="stable")]
 
+    def _most_used_first(self) -> Ints:
+        """The members that earlier circuits share are likely to be in the next one together."""
+        basis = self._basis()
+        uses = [len(self.table.through[member]) for member in basis.tolist()]
+        return basis[np.argsort(np.negative(uses), kind="stable")]
+
     def _has_groups(self) -> bool:
         """Whether no two supports overlap, as in a partition matroid."""
         return all(len(supports) <= 1 for supports in self.table.through.values())
 
+    def _pairs_pay(self, newcomers: int) -> bool:
+        sizes = self.table.support_sizes()
+        whole = self._price(len(self.table.through) + newcomers)
+        are_cheap = newcomers > 1 and _PAIRS_IN_A_BASIS * self._price(2) <= whole
+        return are_cheap and sizes.count(1) >= _PARALLEL_SHARE * len(sizes)
+
     def _read_spans(self, elements: Ints) -> None:
-        self.levels[elements] = self.spans.least(self.levels, elements)
+        known = elements[self._spans.known[elements]]
+        self.levels[known] = self._spans.least(self.levels, known)
+
+    def _record(self, elements: Ints, sets: Sequence[Ints]) -> None:
+        self._spans.add_sets(elements, sets, np.arange(len(sets)))
+
+    def _try_prefixes(self, elements: Ints, needed: Exact) -> Asking[None]:
+        """Ask whether the chosen members that have the level an element needs span it."""
+        lengths = np.searchsorted(-self.levels[self._chosen], -needed, side="right")
+        order = np.argsort(lengths, kind="stable")
+        order = order[lengths[order] > 0]
+        if len(order):
+            elements, lengths = elements[order], lengths[order]
+            ones, chain = np.ones(len(order), np.int32), self._chosen[: lengths[-1]]
+            spanned = ~(yield [PrefixGroup(chain, elements, ones, lengths.astype(np.int32))])
+            self._spans.add_prefixes(elements[spanned], chain, lengths[spanned])
+            self.levels[elements[spanned]] = self.levels[chain[lengths[spanned] - 1]]
 
     def _take_advice(self, elements: Ints) -> Asking[Answers]:
         """Check the hint's circuits. Returns which elements are still worth a search."""
@@ -144,9 +163,39 @@ class Side:
             return np.ones(len(elements), np.bool_)
         held, unspanned = yield from self._adviser.circuits(self._basis(), elements)
         found = np.fromiter(held, np.int32)
-        self.spans.add_sets(found, list(held.values()), np.arange(len(held)))
+        self._record(found, list(held.values()))
         self._read_spans(found)
         return ~np.isin(elements, np.concatenate((found, unspanned)))
+
+    def _extend_basis(self, elements: Ints) -> Asking[None]:
+        """Add some of the elements to the basis, so that it spans them all."""
+        basis = self._basis()
+        advised, elements = yield from self._adviser.extension(basis, elements)
+        copies = originals = EMPTY
+        if self._pairs_pay(len(elements)):
+            copies, originals = yield from parallel_pairs(elements)
+        more = yield from extend(
+            np.concatenate((basis, advised)), elements[~np.isin(elements, copies)]
+        )
+        added = np.concatenate((advised, more))
+        self.table.extend(added.tolist())
+        self._in_table[added] = True
+        inside = self._in_table[originals]
+        self._record(copies[inside], list(originals[inside, None]))
+
+    def _find_supports(self, elements: Ints) -> Asking[None]:
+        """Where there are groups, a circuit that one element has paid for may serve the next."""
+        yield from self._take_advice(elements[~self._spans.small[elements]])
+        stage = max(_FIRST_STAGE, len(self.table.supports()))
+        while len(elements):
+            if self._has_groups():
+                yield from self._locate(elements[~self._spans.small[elements]])
+            else:
+                stage = len(elements)
+            basis, small = self._most_used_first(), self._spans.small[elements]
+            searches = [Search(element, basis) for element in elements[~small][:stage].tolist()]
+            yield from self._search(searches + self._adopt(elements[small].tolist()))
+            elements, stage = elements[~self._in_table[elements]], 2 * stage
 
     def _locate(self, elements: Ints) -> Asking[None]:
         """Give a small span to each element that one support or one member spans."""
@@ -161,18 +210,19 @@ class Side:
         starts, stops = yield from locate(groups, elements, self._price)
         found = stops - starts == 1
         used, which = np.unique(starts[found], return_inverse=True)
-        self.spans.add_sets(elements[found], [groups[group] for group in used.tolist()], which)
+        self._spans.add_sets(elements[found], [groups[group] for group in used.tolist()], which)
 
     def _adopt(self, elements: list[int]) -> list[Search]:
         """Turn small spans into supports. Returns a search for each that pivots have blurred."""
         table, searches = self.table, []
         for element in elements:
-            span = self.spans.members(element)
+            span = self._spans.members(element)
             members = set().union(*map(table.members_spanning, span))
             if len(members) > len(span):
                 searches.append(Search(element, np.array(sorted(members), np.int32)))
             else:
                 table.assign(element, members)
+                self._in_table[element] = True
         return searches
 
     def _search(self, searches: list[Search]) -> Asking[None]:
@@ -184,3 +234,4 @@ class Side:
                 )
             self.table.assign(search.element, circuit.tolist())
             self.table.minimal.add(search.element)
+            self._in_table[search.element] = True

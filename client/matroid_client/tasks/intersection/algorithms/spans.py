@@ -1,4 +1,4 @@
-"""For each waiting element, a set of active elements that is known to span it."""
+"""For each element outside a table, elements in the table that are known to span it."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -8,13 +8,18 @@ All numbers are integers.
 """
 
 from collections.abc import Iterable, Sequence
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from itertools import pairwise
 
 from matroid_client.tasks.intersection.algorithms.table import Support, Table
 
 # Where a path ends if its last element is dropped, or is added with nothing in exchange.
 _NOTHING = -1
+
+Arcs = list[tuple[int, int]]
+"""Each is a distance, and the element that is reached at it."""
+Offers = dict[Support, int]
+"""A search's best way into each support so far. Only a better one needs its arcs looked at."""
 
 
 class Half:
@@ -32,6 +37,30 @@ class Half:
         """The least share that must be given up for an element that these members span."""
         return min([self.share[member] if member in self.chosen else 0 for member in members])
 
+    def is_free(self, element: int) -> bool:
+        """Whether an element that is not chosen could be added with nothing in exchange."""
+        support = self.table.support.get(element)
+        return support is None or not self.chosen.issuperset(support.members)
+
+    def replacements(self, member: int, distance: int, offers: Offers) -> Arcs:
+        """The elements that could replace a chosen one, each at the share that is lost."""
+        share, offer, arcs = self.share, distance + self.share[member], []
+        for support in self.table.through[member]:
+            if support not in offers or offer < offers[support]:
+                offers[support] = offer
+                # A holder with no share has yet to arrive.
+                arcs += [(offer - share[e], e) for e in support.holders if e in share]
+        return arcs
+
+    def replaceable(self, element: int, distance: int, offers: Offers) -> Arcs:
+        """The chosen members that an element could replace, each at the share that is lost."""
+        share, support = self.share, self.table.support.get(element)
+        offer = distance - share[element]
+        if support is None or (support in offers and offers[support] <= offer):
+            return []
+        offers[support] = offer
+        return [(offer + share[m], m) for m in support.members if m in self.chosen]
+
     def exchange(self, entering: int, leaving: int) -> None:
         if leaving == _NOTHING:
             leaving = self._unchosen_in(entering)
@@ -41,10 +70,9 @@ class Half:
         self.chosen.add(entering)
 
     def cheapest_exchange(self, entering: int) -> int:
-        members = self.table.members_spanning(entering)
-        if not self.chosen.issuperset(members):
+        if self.is_free(entering):
             return _NOTHING
-        return min(members, key=self.share.__getitem__)
+        return min(self.table.support[entering].members, key=self.share.__getitem__)
 
     def _unchosen_in(self, element: int) -> int:
         """The least promising of the members that span an element and are not chosen."""
@@ -92,6 +120,35 @@ class Splitting:
         elif element in other.chosen and element not in lead.chosen:
             _settle(element, other, lead)
 
+    def favour_lead(self) -> None:
+        """Move as much weight to the lead's shares as leaves the solution heaviest in both halves.
+
+        How much an element can move is its distance from those that a share of 0 holds back.
+        """
+        lead, other = self.halves[self.lead], self.halves[1 - self.lead]
+        moved = {element: other.share[element] for element in lead.chosen}
+        for element, share in lead.share.items():
+            if element not in lead.chosen and lead.is_free(element):
+                moved[element] = -share
+        heap = [(distance, element) for element, distance in moved.items()]
+        heapify(heap)
+        offers: Offers = {}
+        while heap:
+            distance, element = heappop(heap)
+            if distance > moved[element]:
+                continue
+            if element in lead.chosen:
+                arcs = lead.replacements(element, distance, offers)
+            else:
+                arcs = other.replaceable(element, distance, offers)
+            for reach, after in arcs:
+                if after not in moved or reach < moved[after]:
+                    moved[after] = reach
+                    heappush(heap, (reach, after))
+        for element, distance in moved.items():
+            lead.share[element] += distance
+            other.share[element] -= distance
+
     def _take(self, element: int, lead: Half, other: Half) -> None:
         other.share[element] = other.level(other.table.members_spanning(element))
         lead.share[element] = self._weights[element] - other.share[element]
@@ -128,43 +185,30 @@ def _shortest_path(
     `taker` has not chosen leads to those that it could replace. An arc's length is the share lost.
     Returns the length, each stop with whether `giver` makes the move to it, and the distances.
     """
-    given, taken, has, wants = giver.share, taker.share, giver.chosen, taker.chosen
-    through, spanning = giver.table.through, taker.table.support
     distances, heap = {source: 0}, [(0, 0, source)]
     previous: dict[int, tuple[int, bool]] = {}
-    # A support's arcs differ only by its elements' shares, so only a better offer needs a look.
-    offers: dict[Support, int] = {}
-    length, end, pushes = given[source] + 1, _NOTHING, 0
+    offers: Offers = {}
+    length, end, pushes = giver.share[source] + 1, _NOTHING, 0
     while heap and heap[0][0] < length:
         distance, _, element = heappop(heap)
         if distance > distances[element]:
             continue
-        arcs: list[tuple[int, int, bool]] = []
-        if element not in wants:
-            offer, support = distance - taken[element], spanning.get(element)
-            if support is None or not wants.issuperset(support.members):
-                if offer < length:
-                    length, end, previous[_NOTHING] = offer, _NOTHING, (element, False)
-            elif support not in offers or offer < offers[support]:
-                offers[support] = offer
-                arcs += [(offer + taken[member], member, False) for member in support.members]
-        if element in has:
-            offer = distance + given[element]
-            if offer < length:
-                length, end, previous[_NOTHING] = offer, _NOTHING, (element, True)
-            for support in through[element]:
-                if support not in offers or offer < offers[support]:
-                    offers[support] = offer
-                    # A holder with no share has yet to arrive.
-                    arcs += [(offer - given[e], e, True) for e in support.holders if e in given]
-        for reach, after, by_giver in arcs:
-            if reach < length and reach < distances.get(after, length):
-                distances[after], previous[after] = reach, (element, by_giver)
-                if after in wants and after not in has:
-                    length, end = reach, after
-                else:
-                    pushes += 1
-                    heappush(heap, (reach, pushes, after))
+        for by_giver in (False, True) if element == source else (element in giver.chosen,):
+            if by_giver:
+                arcs = giver.replacements(element, distance, offers)
+                arcs.insert(0, (distance + giver.share[element], _NOTHING))
+            elif taker.is_free(element):
+                arcs = [(distance - taker.share[element], _NOTHING)]
+            else:
+                arcs = taker.replaceable(element, distance, offers)
+            for reach, after in arcs:
+                if reach < length and reach < distances.get(after, length):
+                    previous[after] = element, by_giver
+                    if after == _NOTHING or (after in taker.chosen and after not in giver.chosen):
+                        length, end = reach, after
+                    else:
+                        distances[after], pushes = reach, pushes + 1
+                        heappush(heap, (reach, pushes, after))
     path = []
     while end != source:
         before, by_giver = previous[end]

@@ -1,4 +1,4 @@
-"""One matroid on the active elements: a basis, and for each other element members that span it."""
+"""One matroid on some of its elements: a basis, and for each other one members that span it."""
 
 from collections.abc import Iterable
 
@@ -29,7 +29,7 @@ class Table:
         self.through: dict[int, dict[Support, None]] = {}
         """For each member of the basis, the supports that it is in."""
         self.support: dict[int, Support] = {}
-        """For each active element outside the basis."""
+        """For each element outside the basis."""
         self.binary = True
         """Whether a pivot drops the members that two circuits share, as is right in a graph."""
         self.minimal: set[int] = set()
@@ -45,8 +45,11 @@ class Table:
         """The supports that unconfirmed pivots have made."""
         return [support for support in self._before if support.holders]
 
-    def supports(self) -> Iterable[Support]:
-        return dict.fromkeys(self.support.values())
+    def supports(self) -> list[Support]:
+        return list(dict.fromkeys(self.support.values()))
+
+    def support_sizes(self) -> list[int]:
+        return [len(support.members) for support in self.supports()]
 
     def members_spanning(self, element: int) -> Members:
         return (element,) if element in self.through else self.support[element].members
@@ -95,6 +98,10 @@ class Table:
                     self.minimal.add(leaving)
         else:
             self.minimal.difference_update(*(support.holders for support in self._before))
+        for support in self.changed:
+            if (twin := self._by_members.setdefault(support.members, support)) is not support:
+                self._hold(twin, support.holders)
+                self._set_members(support, ())
         self._before, self.entered, self._left = {}, [], []
 
     def take_back(self) -> None:
@@ -130,4 +137,4 @@ class Table:
             del self._by_members[support.members]
         support.members = members
         if members:
-            self._by_members[members] = support
+            self._by_members.setdefault(members, support)
