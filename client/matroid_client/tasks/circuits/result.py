@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from matroid_client.formats.documents import Count
 from matroid_client.formats.text_table import SHOWN_ROWS, first_labels, screenful
+from matroid_client.hints.report import HintReport
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
 from matroid_client.text import counted
@@ -37,6 +38,7 @@ class CircuitsResult(Result):
     components: tuple[tuple[Count, ...], ...]
     undecided: tuple[Count, ...] = ()
     ground_labels: tuple[str, ...]
+    hint: HintReport | None = None
 
     def text_lines(self, oracle: Oracle) -> Iterator[str]:
         parts = [part for part in self.components if len(part) > 1]
@@ -59,6 +61,8 @@ class CircuitsResult(Result):
             yield f"In no basis (loops), so far: {self._count_and_names(self.loops)}"
             yield f"Components so far, which may yet merge: {len(parts):,}"
         yield f"Fundamental circuits: {self._circuit_sizes()}"
+        if self.hint:
+            yield self.hint.line()
 
     def csv_rows(self, oracle: Oracle) -> Iterator[Sequence[object]]:
         roles = dict.fromkeys(self.elements, "basis") | dict.fromkeys(self.coloops, "coloop")

@@ -4,13 +4,17 @@ import os
 from collections.abc import Callable, Sequence
 
 from matroid_client.arguments import whole_number
+from matroid_client.hints.opening import HintSource, open_hint
+from matroid_client.hints.report import HintReport
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.queries.asking import seeded
+from matroid_client.queries.asking import Asking, seeded
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method
-from matroid_client.tasks.circuits.algorithms.auto import REVISION, find_table
+from matroid_client.tasks.circuits.algorithms import REVISION
+from matroid_client.tasks.circuits.algorithms.guesses import Guesser
+from matroid_client.tasks.circuits.algorithms.waves import Waves
 from matroid_client.tasks.circuits.components import components
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.circuits.state import CircuitsState
@@ -19,6 +23,7 @@ from matroid_client.tasks.circuits.state import CircuitsState
 def circuits(
     oracle: Oracle,
     *,
+    hint: HintSource | None = None,
     seed: int = 0,
     budget: int | None = None,
     resume: str | os.PathLike[str] | None = None,
@@ -28,6 +33,8 @@ def circuits(
 
     Args:
         oracle: The matroid.
+        hint: An earlier table, even a partial one, or your own copy of the matroid, in any form
+            that `read_hint` takes. It may be wrong, since it only chooses the queries.
         seed: Fixes the random choices, and so the basis, the queries and the bill.
         budget: The most to spend, resumed parts included. A run that it stops has `exact=False`.
         resume: A file that records answers as they arrive. A later run goes on from them.
@@ -44,19 +51,33 @@ def circuits(
     # Fetched first, so that no failure can come between the paid answers and the result.
     labels = oracle.labels
     state = CircuitsState(oracle.size)
-    job = Job(
-        problem={"task": "circuits"},
-        method=Method("auto", REVISION, {"seed": seed}),
-        billed_as="circuits",
-        budget=budget,
-        resume=resume,
-        progress=progress,
-    )
-    asking = find_table(state, oracle.cost_function, seeded(seed))
-    return drive(asking, state, [oracle], job, lambda outcome: _result(state, labels, outcome))
+    with open_hint(hint, oracle) as matched:
+        settings = {"seed": seed, "hint": matched and matched.fingerprint}
+        job = Job(
+            problem={"task": "circuits"},
+            method=Method("auto", REVISION, settings),
+            billed_as="circuits",
+            budget=budget,
+            resume=resume,
+            progress=progress,
+        )
+        price, random = oracle.cost_function, seeded(seed)
+        guesser = matched and Guesser(state, matched, price, random)
+
+        def asking() -> Asking[None]:
+            if guesser:
+                yield from guesser.run()
+            yield from Waves(state, price, random).run()
+
+        def report(outcome: Outcome) -> CircuitsResult:
+            return _result(state, labels, outcome, guesser.report() if guesser else None)
+
+        return drive(asking(), state, [oracle], job, report)
 
 
-def _result(state: CircuitsState, labels: Sequence[str], outcome: Outcome) -> CircuitsResult:
+def _result(
+    state: CircuitsState, labels: Sequence[str], outcome: Outcome, hint: HintReport | None
+) -> CircuitsResult:
     basis, undecided = ascending(state.members), ascending(state.undecided)
     table = tuple((e, *sorted(state.rests[e].tolist())) for e in sorted(state.rests))
     parts = components(state.size, table)
@@ -73,4 +94,5 @@ def _result(state: CircuitsState, labels: Sequence[str], outcome: Outcome) -> Ci
         components=parts,
         undecided=undecided,
         ground_labels=tuple(labels),
+        hint=hint,
     )

@@ -1,5 +1,7 @@
 """What a search for the table of circuits has proven so far."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from matroid_client.oracle.batch import EMPTY, Ints
@@ -9,7 +11,7 @@ from matroid_client.running.resume.facts import Facts
 class CircuitsState:
     """An independent set, and for some other elements the members that make a circuit with each.
 
-    Members are only ever added, so a circuit that is in the table stays fundamental.
+    Whatever is added to the members, a circuit that is in the table stays fundamental.
     """
 
     def __init__(self, size: int) -> None:
@@ -51,6 +53,15 @@ class CircuitsState:
         """Note that `element` and these members are a circuit."""
         self.rests[element] = rest
         self.has_circuit[element] = True
+
+    def exchange(self, rests: Mapping[int, Ints], members: Ints) -> None:
+        """Move to other members with the same span. `rests` has each circuit that changes."""
+        for element in members[self.has_circuit[members]].tolist():
+            del self.rests[element]
+        self.has_circuit[members], self.is_member[:] = False, False
+        self.accept(members)
+        for element, rest in rests.items():
+            self.record(element, rest)
 
     def facts(self) -> Facts:
         return {

@@ -1,0 +1,105 @@
+"""The table of circuits in waves, each of which learns from the circuits before it.
+
+The elements arrive in a random order, a window at a time, and join the members if they can. One
+that they span gets a search for its circuit. Early circuits are cheap, since the members are few,
+and they show where to look for later ones (`layout`) and which members to exchange (`pivoting`).
+"""
+
+import numpy as np
+
+from matroid_client.oracle.batch import EMPTY, Ints
+from matroid_client.oracle.costs import CostFunction
+from matroid_client.queries.asking import Asking, Random, each_with
+from matroid_client.queries.group_testing import Indices
+from matroid_client.queries.interleaving import together
+from matroid_client.queries.narrowing import THRIFTY, Chunks, Narrowing
+from matroid_client.tasks.circuits.algorithms.layout import Layout, lay_out
+from matroid_client.tasks.circuits.algorithms.members import offer
+from matroid_client.tasks.circuits.algorithms.pivoting import shorten
+from matroid_client.tasks.circuits.state import CircuitsState
+
+# A window is sized to add this share to the circuits, and at most this share to the elements seen.
+# Smaller waves know more of the circuits before them, and take more requests.
+GROWTH = 0.33
+# Nothing is known yet, and every search pays in full.
+FIRST_WINDOW = 16
+# Windows grow faster until they hold this share of the elements, as they add little to the bill.
+EARLY_GROWTH = 2
+EARLY_SHARE = 0.05
+# An element that passes a short screen saves a full one, and this share of a query about the rest.
+SHORTER_SEARCH = 0.5
+# A short screen must promise to save this share of a full one, or it is not worth a request.
+LEAST_SAVING = 0.1
+
+
+class Waves:
+    def __init__(self, state: CircuitsState, price: CostFunction, random: Random) -> None:
+        self._state, self._price, self._random = state, price, random
+        self._unseen: Ints = random.permutation(state.undecided)
+        self._seen = len(state.rests)
+        self._spanned = EMPTY
+        """The elements of the last window that the members span, and that have no circuit yet."""
+        self._rate = 0.0
+        """The share of the last window that was spanned."""
+
+    def run(self) -> Asking[None]:
+        state, may_be_binary = self._state, True
+        while len(self._unseen) or len(self._spanned):
+            if may_be_binary:
+                may_be_binary = yield from shorten(state)
+            yield from self._wave()
+
+    def _wave(self) -> Asking[None]:
+        """Search for the last window's circuits while the next is offered to the members."""
+        state, window = self._state, self._next_window()
+        layout = lay_out(state.members, [rest.tolist() for rest in state.rests.values()])
+        near = np.zeros(len(window), np.bool_)
+        screen = self._short_screen(layout)
+        if screen and len(window):
+            near = ~(yield [each_with(layout.members[:screen], window)])
+        search = self._search(layout, screen, window[near], self._spanned)
+        yield from together([search, offer(state, window[~near], self._price, self._random)])
+        self._spanned = window[~near & ~state.is_member[window]]
+        self._rate = float(np.count_nonzero(~state.is_member[window]) / max(1, len(window)))
+
+    def _next_window(self) -> Ints:
+        state, seen = self._state, self._seen
+        size = GROWTH * seen
+        if self._rate:
+            size = min(size, GROWTH * (len(state.rests) + len(self._spanned)) / self._rate)
+        size = int(max(size, FIRST_WINDOW, min(EARLY_GROWTH * seen, EARLY_SHARE * state.size)))
+        if 1.5 * size > len(self._unseen):  # Half a window is not worth a wave of its own.
+            size = len(self._unseen)
+        window, self._unseen, self._seen = self._unseen[:size], self._unseen[size:], seen + size
+        return window
+
+    def _short_screen(self, layout: Layout) -> int:
+        """How many of the first members to try each new element with, or 0 for no such screen.
+
+        An element that they span needs no query with all members, and has a shorter search.
+        """
+        rank, running = len(layout.members), layout.running_hazard
+        beyond = running[-1] - running
+        # About exp(-beyond), in arithmetic that rounds alike on every machine.
+        chances = self._rate / (1 + beyond * (1 + beyond / 2))
+        sizes = np.arange(layout.core, rank + 1)
+        savings = chances * (rank + SHORTER_SEARCH * (rank - sizes)) - sizes
+        return int(sizes[savings.argmax()]) if savings.max() > LEAST_SAVING * rank else 0
+
+    def _search(self, layout: Layout, screen: int, near: Ints, far: Ints) -> Asking[None]:
+        """The first `screen` members span each of `near`, and all members span each of `far`."""
+        rank, elements = len(layout.members), np.concatenate((near, far))
+        near_cuts = far_cuts = layout.cuts(rank, least=2)
+        if screen:
+            near_cuts = layout.cuts(screen, least=2)
+            far_cuts = np.union1d(layout.cuts(screen, least=1), [(screen + rank) // 2, rank])
+
+        def record(places: Indices, rest: Ints) -> None:
+            for element in elements[places].tolist():
+                self._state.record(element, rest)
+
+        chunks, homes = (
+            Chunks.between([near_cuts, far_cuts]),
+            np.repeat([0, 1], [len(near), len(far)]),
+        )
+        return Narrowing(layout.members, chunks, elements, homes, haste=THRIFTY).run(record)

@@ -1,0 +1,66 @@
+"""Why a set is dependent: one circuit inside it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from matroid_client.arguments import checked_budget
+from matroid_client.errors import NotAMatroid
+from matroid_client.oracle.batch import Batch, Ints, ascending
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.queries.asking import Asking, ask, first_dependent, queries_in
+from matroid_client.queries.circuit_search import Search, find_circuits
+from matroid_client.queries.narrowing import THRIFTY
+from matroid_client.running.meter import Account, Meter
+
+
+def find_circuit(
+    oracle: Oracle, elements: Iterable[int], *, budget: int | None = None
+) -> tuple[int, ...] | None:
+    """A minimal conflict among some elements, in ascending order, or None if they are independent.
+
+    The conflict is dependent, and is independent without any one of its members. Of several, it is
+    the first that the elements complete, in the order given.
+
+    Args:
+        oracle: The matroid.
+        elements: Distinct element numbers.
+        budget: The most to spend. `BudgetExhausted` is raised if it ends before there is an answer.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> one_odd_number = mc.FunctionOracle(9, lambda chosen: sum(e % 2 for e in chosen) <= 1)
+        >>> mc.find_circuit(one_odd_number, [0, 7, 2, 3, 4, 5])
+        (3, 7)
+        >>> mc.find_circuit(one_odd_number, [0, 7, 2]) is None
+        True
+    """
+    meter = Meter(oracle, Account(checked_budget(budget)))
+    meter.algorithm = "explain"
+    listed = list(elements)
+    if meter.is_independent(listed):
+        return None
+    asking = _first_circuit(np.array(listed, np.int32))
+    try:
+        questions = next(asking)
+        while True:
+            questions = asking.send(meter.answer(Batch.of(list(map(queries_in, questions)))))
+    except StopIteration as end:
+        return ascending(end.value)
+
+
+def _first_circuit(dependent: Ints) -> Asking[Ints]:
+    """The shortest dependent prefix holds just one circuit, and that holds its last element."""
+    if not len(dependent):
+        raise NotAMatroid("the oracle is not a matroid: it calls the empty set dependent")
+    length = yield from first_dependent(lambda stop: ask(dependent[:stop]), 0, len(dependent))
+    last = dependent[length - 1 : length]
+    [rest] = yield from find_circuits(
+        [Search(int(last[0]), dependent[: length - 1])], haste=THRIFTY
+    )
+    if (yield from ask(rest, last)):
+        raise NotAMatroid(
+            f"the oracle is not a matroid: element {last[0]} makes more than one circuit with an "
+            "independent set"
+        )
+    return np.concatenate((rest, last))
