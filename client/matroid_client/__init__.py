@@ -36,6 +36,7 @@ from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Interrupted, Progress, Result
 from matroid_client.tasks.basis.result import BasisResult
 from matroid_client.tasks.basis.solve import max_weight_basis
+from matroid_client.tasks.circuits.conflict import find_circuit
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.circuits.solve import circuits
 from matroid_client.tasks.intersection.result import IntersectionResult, WeightSplit
@@ -92,6 +93,7 @@ __all__ = [
     "compare",
     "connect",
     "experiment",
+    "find_circuit",
     "from_json",
     "host",
     "intersect",
