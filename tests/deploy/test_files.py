@@ -12,7 +12,9 @@ from grafana_foundation_sdk.models.dashboard import Dashboard
 
 from deploy.grafana import build
 from tests.support.deployed import DEPLOY, ROOT, program, run
-from tests.support.servers import clean_environment, ledger_total, running_server
+from tests.support.servers import add_key, clean_environment, ledger_total, metric, running_server
+
+EXAMPLES = ROOT / "examples" / "data"
 
 
 def test_promtool_accepts_the_configuration_and_sees_each_alert_fire():
@@ -37,10 +39,20 @@ def test_a_dashboard_is_as_built_and_fits_grafanas_schema(name, built):
     assert {panel["datasource"]["uid"] for panel in stored["panels"]} == {source["uid"]}
 
 
-def test_the_demo_spends_on_the_examples(tmp_path):
-    with running_server(tmp_path, *(ROOT / "examples" / "data").iterdir()) as server:
-        environment = clean_environment(MATROID_SERVER=server.url, ROUNDS="1")
-        environment["PATH"] = f"{Path(sys.executable).parent}:{environment['PATH']}"
-        printed = run("sh", DEPLOY / "demo.sh", env=environment)
+def demo(server, **variables):
+    environment = clean_environment(MATROID_SERVER=server.url, EXAMPLES=str(EXAMPLES), **variables)
+    environment["PATH"] = f"{Path(sys.executable).parent}:{environment['PATH']}"
+    return run("sh", DEPLOY / "demo.sh", env=environment)
+
+
+def test_the_demo_spends_on_every_task(tmp_path):
+    with running_server(tmp_path, *EXAMPLES.iterdir()) as server:
+        printed = demo(server, ROUNDS="1")
         assert f"Total cost: {ledger_total(server.url):,}" in printed
         assert ledger_total(server.url) > 10**6
+        for algorithm in "auto", "greedy", "circuits", "pack", "intersect":
+            assert metric(server.url, "matroid_ledger_cost_total", algorithm=algorithm) > 0
+
+        # An ordinary key may not push, and that must not end the demo.
+        key = add_key(server.database, "visitor")
+        assert "Total cost: 0" in demo(server, ROUNDS="0", MATROID_API_KEY=key)

@@ -1,4 +1,4 @@
-"""Every panel and alert on a real Prometheus, which scrapes two replicas around one short run."""
+"""Every panel and alert on a real Prometheus, which scrapes two replicas around short runs."""
 
 import math
 import re
@@ -32,26 +32,38 @@ def watched(tmp_path_factory):
         replicas = [
             stack.enter_context(running_server(folder / n, database=database)) for n in "ab"
         ]
-        replicas[0].put("karate", graphic(nx.karate_club_graph()), bearer(key))
+        karate = graphic(nx.karate_club_graph())
+        ends = {"family": "partition", "groups": [v for _, v in karate["edges"]], "capacities": 1}
+        replicas[0].put("karate", karate, bearer(key))
+        replicas[0].put("ends", ends, bearer(key))
         url = stack.enter_context(running_prometheus(folder, replicas))
 
-        def values(expression, at=None):
+        def rows(expression, at=None):
             query = as_grafana_sends(expression)
             reply = httpx.get(
                 f"{url}/api/v1/query", params={"query": query, "time": at or time.time()}
             )
-            return [
-                float(row["value"][1]) for row in reply.raise_for_status().json()["data"]["result"]
-            ]
+            return reply.raise_for_status().json()["data"]["result"]
+
+        def values(expression, at=None):
+            return [float(row["value"][1]) for row in rows(expression, at)]
 
         wait_until(lambda: values("sum(up)") == [2])
-        began = time.time()
-        with mc.connect("karate", server=replicas[0].url, key=key) as oracle:
-            bill = mc.rank(oracle).bill
+        with mc.Server(replicas[0].url, key=key) as server:
+            oracle = server.connect("karate")
+            bills = {
+                "greedy": mc.rank(oracle, algorithm="greedy").bill,
+                "circuits": mc.circuits(oracle).bill,
+                "pack": mc.pack(oracle).bill,
+                "intersect": mc.intersect(oracle, server.connect("ends")).bill,
+            }
         httpx.get(f"{replicas[1].url}/matroids/none", headers=bearer(key))
         ended = time.time()
         wait_until(lambda: values("min(timestamp(up))")[0] > ended)
-        yield SimpleNamespace(values=values, bill=bill, began=began, at=time.time(), url=url)
+        bill = sum(bills.values(), mc.Bill())
+        yield SimpleNamespace(
+            rows=rows, values=values, bills=bills, bill=bill, at=time.time(), url=url
+        )
 
 
 def shown(watched, title):
@@ -66,16 +78,27 @@ def test_every_panel_returns_data(watched, title):
 
 
 def test_the_totals_are_the_clients_bill_counted_once(watched):
-    for title in "Total cost", "Cost in this range", "Cost by client", "Billed cost":
+    for title in "Total cost", "Cost in this range", "Cost by client":
         assert shown(watched, title) == [[watched.bill.cost]]
-    assert shown(watched, "Plain query count") == [[watched.bill.queries]]
+    assert shown(watched, "Total queries") == [[watched.bill.queries]]
     assert max(*shown(watched, "Query sizes")) == watched.bill.queries
     assert shown(watched, "Budget used") == [[watched.bill.cost / 10**6]]
 
 
+@pytest.mark.parametrize(
+    ("title", "column"),
+    [("Cost by algorithm", "cost"), ("Billed cost", "cost"), ("Plain query count", "queries")],
+)
+def test_each_task_has_a_bar_of_its_own(watched, title, column):
+    [target] = PANELS[title]["targets"]
+    rows = watched.rows(target["expr"], watched.at)
+    bars = {row["metric"]["algorithm"]: float(row["value"][1]) for row in rows}
+    assert bars == {name: getattr(bill, column) for name, bill in watched.bills.items()}
+
+
 def test_a_run_between_two_scrapes_shows_whole_in_the_spend_rate(watched):
     [target] = PANELS["Spend rate by algorithm"]["targets"]
-    steps = [watched.values(target["expr"], watched.at - 15 * back) for back in range(4)]
+    steps = [watched.values(target["expr"], watched.at - 15 * back) for back in range(20)]
     assert 15 * sum(map(sum, steps)) == pytest.approx(watched.bill.cost)
 
 
