@@ -38,13 +38,24 @@ class Reading:
     end: Annotated[str | None, _column("With --start, its last one.")] = None
     field: Annotated[str | None, Option(help="A matrix's field: rational or a prime.")] = None
     skip_incomplete: Annotated[
-        bool, flag("skip-incomplete", "Leave out rows that lack a needed value.")
+        bool, flag("skip-incomplete", "Leave out rows with a missing or unreadable value.")
+    ] = False
+    fill_down: Annotated[
+        bool, flag("fill-down", "Take an empty group, vertex or date to be the one above it.")
     ] = False
     date_order: Annotated[str | None, Option(help="dmy, mdy or ymd, for 03/04/21.")] = None
     decimal: Annotated[str | None, Option(help="point or comma, for 1,234.")] = None
     encoding: Annotated[str | None, Option(help="The text's encoding, such as cp1251.")] = None
     delimiter: Annotated[str | None, Option(help="One character, tab or space.")] = None
     header: Annotated[str | None, Option(help="yes, no, or the header's row number.")] = None
+    row_names: Annotated[
+        str | None, Option(help="yes or no: whether the first column only names the rows.")
+    ] = None
+    footer: Annotated[
+        int | None, Option(min=0, metavar="N", help="How many rows follow the table.")
+    ] = None
+    totals: Annotated[str | None, Option(help="skip or keep, for rows such as Total.")] = None
+    comments: Annotated[str | None, Option(help="The mark that starts a comment, or none.")] = None
     sheet: Annotated[str | None, Option(help="A workbook's sheet, by name or number.")] = None
     cost_function: Annotated[
         str | None, Option(help='linear, constant, nlogn, or JSON such as {"power": 2}.')

@@ -3,11 +3,16 @@
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol, TypeGuard, runtime_checkable
 
 from matroid_client.errors import InvalidInput
 
 _Edge = tuple[Hashable, Hashable, Mapping[object, object]]
+
+_ENDS = ("source", "target")
+_APPLIED_HERE = frozenset(
+    {"weight_column", "unweighted", "weights_optional", "label", "skip_incomplete", "simple"}
+)
 
 
 @runtime_checkable
@@ -21,34 +26,65 @@ class Graph(Protocol):
 
 
 def graph_definition(
-    graph: Graph, options: Mapping[str, object]
+    graph: Graph, options: Mapping[str, object], alongside: Mapping[str, object] | None = None
 ) -> tuple[dict[str, object], dict[str, object]]:
-    """The definition, and the reading options that are left for the server."""
-    left = dict(options)
+    """The definition, and the reading options that are left for the server.
+
+    `alongside` are the options of another reading, whose edges and labels this one must share.
+    """
+    other = alongside or {}
+    both = {**other, **options}
     edges: list[_Edge] = list(graph.edges(data=True))
-    weight = left.pop("weight_column", None)
-    if left.pop("unweighted", False):
-        weight = None
-    elif weight is None and any("weight" in attributes for *_, attributes in edges):
-        weight = "weight"
-    label = left.pop("label", None)
-    skip = bool(left.pop("skip_incomplete", False))
-    for attribute in weight, label:
+    skip, label = bool(both.get("skip_incomplete")), both.get("label")
+    weight, other_weight = (_weight_attribute(edges, own, both) for own in (options, other))
+    groups = [own.get("group") for own in (options, other) if own.get("group") not in _ENDS]
+    for attribute in weight, label, *groups, other_weight if alongside is not None else None:
         if attribute is not None:
             edges = _having(attribute, edges, skip)
-    if left.pop("simple", False):
+    if both.get("simple"):
         edges = _simple(edges)
 
     # Vertices go by number, since any hashable is a vertex and two of them may print alike.
     number: dict[Hashable, int] = {}
-    definition = {
-        "family": left.pop("family", "graphic"),
-        "edges": [[number.setdefault(end, len(number)) for end in edge[:2]] for edge in edges],
-        "labels": [_name(edge) if label is None else str(edge[2][label]) for edge in edges],
-    }
+    pairs = [[number.setdefault(end, len(number)) for end in edge[:2]] for edge in edges]
+    left = {name: value for name, value in options.items() if name not in _APPLIED_HERE}
+    definition: dict[str, object]
+    if (group := left.pop("group", None)) is None:
+        definition = {"family": left.pop("family", "graphic"), "edges": pairs}
+    else:
+        members = (
+            [pair[_ENDS.index(group)] for pair in pairs]
+            if group in _ENDS
+            else [str(attributes[group]) for *_, attributes in edges]
+        )
+        capacity = left.pop("capacity", 1)
+        definition = {"family": "partition", "groups": members, "capacities": capacity}
+    definition["labels"] = [_name(e) if label is None else str(e[2][label]) for e in edges]
     if weight is not None:
         definition["weights"] = [_weight(edge, weight) for edge in edges]
     return definition, left
+
+
+def plain_number(value: Real | Decimal) -> float:
+    """The int or float that JSON can hold."""
+    return int(value) if isinstance(value, Integral) else float(value)
+
+
+def _weight_attribute(
+    edges: list[_Edge], own: Mapping[str, object], both: Mapping[str, object]
+) -> object:
+    if own.get("unweighted"):
+        return None
+    if (given := both.get("weight_column")) is not None:
+        return given
+    values = [attributes.get("weight") for *_, attributes in edges]
+    if own.get("weights_optional") and not both.get("skip_incomplete"):
+        return "weight" if values and all(map(_is_number, values)) else None
+    return "weight" if any(value is not None for value in values) else None
+
+
+def _is_number(value: object) -> TypeGuard[Real | Decimal]:
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
 
 def _having(attribute: object, edges: list[_Edge], skip: bool) -> list[_Edge]:
@@ -72,9 +108,9 @@ def _simple(edges: list[_Edge]) -> list[_Edge]:
 
 def _weight(edge: _Edge, attribute: object) -> float:
     value = edge[2][attribute]
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+    if not _is_number(value):
         raise InvalidInput(f"the weight of the edge {_name(edge)!r} is {value!r}, not a number")
-    return int(value) if isinstance(value, Integral) else float(value)
+    return plain_number(value)
 
 
 def _name(edge: _Edge) -> str:

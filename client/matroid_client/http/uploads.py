@@ -16,7 +16,7 @@ import numpy as np
 
 from matroid_client.errors import InvalidInput
 from matroid_client.formats.files import read_bytes
-from matroid_client.http.graphs import Graph, graph_definition
+from matroid_client.http.graphs import Graph, graph_definition, plain_number
 
 Hostable = str | os.PathLike[str] | Mapping[str, object] | Graph
 
@@ -42,11 +42,16 @@ class ReadingOptions(TypedDict, total=False):
     end: str | None
     field: str | int | None
     skip_incomplete: bool
+    fill_down: bool
     date_order: str | None
     decimal: str | None
     encoding: str | None
     delimiter: str | None
     header: str | int | bool | None
+    row_names: str | bool | None
+    footer: int | None
+    totals: str | None
+    comments: str | None
     sheet: str | None
     cost_function: str | Mapping[str, float] | None
     hide_labels: bool
@@ -73,13 +78,24 @@ class Upload:
             raise InvalidInput(
                 f"expected a path, a definition or a networkx graph, not {type(matroid).__name__}"
             )
-        return cls("matroid", _json(matroid).encode(), "application/json", _query(options))
+        return cls._of_definition(matroid, options)
+
+    @classmethod
+    def _of_definition(cls, fields: Mapping[str, object], options: Mapping[str, object]) -> Self:
+        content = _json(_with_plain_weights(fields)).encode()
+        return cls("matroid", content, "application/json", _query(options))
 
     @classmethod
     def twice(
         cls, matroid: Hostable, first: ReadingOptions, second: ReadingOptions
     ) -> tuple[Self, Self]:
         """Two readings of one file. Each names the other, so that both keep the same rows."""
+        if isinstance(matroid, Graph):
+            one, two = (
+                cls._of_definition(*graph_definition(matroid, _given(own), _given(other)))
+                for own, other in ((first, second), (second, first))
+            )
+            return one, two
         one = cls.of(matroid, first)
         if isinstance(matroid, str | os.PathLike):  # A pipe can be read only once.
             two = replace(one, query=_query({"filename": Path(matroid).name, **_given(second)}))
@@ -96,9 +112,21 @@ def _given(reading: ReadingOptions) -> dict[str, object]:
         known = ", ".join(ReadingOptions.__annotations__)
         raise InvalidInput(f"unknown reading option {unknown[0]!r}; the options are {known}")
     options = dict(reading)
-    if isinstance(options.get("header"), bool):
-        options["header"] = "yes" if options["header"] else "no"
+    for name in "header", "row_names":
+        if isinstance(options.get(name), bool):
+            options[name] = "yes" if options[name] else "no"
     return {name: v for name, v in options.items() if v is not None and v is not False}
+
+
+def _with_plain_weights(definition: Mapping[str, object]) -> Mapping[str, object]:
+    """A matrix takes a Decimal or a Fraction as exact text, but a weight must be a JSON number."""
+    weights = definition.get("weights")
+    if not isinstance(weights, Iterable) or isinstance(weights, str | Mapping):
+        return definition
+    if isinstance(weights, np.ndarray) and weights.dtype != object:
+        return definition
+    exact = (Decimal, Fraction)
+    return {**definition, "weights": [plain_number(w) if type(w) in exact else w for w in weights]}
 
 
 def _query(options: Mapping[str, object]) -> str:
@@ -107,7 +135,7 @@ def _query(options: Mapping[str, object]) -> str:
 
 
 def _name_for(path: Path) -> str:
-    stem = unicodedata.normalize("NFC", Path(path.name.removesuffix(".gz")).stem)
+    stem = unicodedata.normalize("NFC", Path(re.sub(r"\.(gz|bz2|xz|zip)$", "", path.name)).stem)
     return re.sub(r"[^\w.-]", "-", stem).lstrip("._-")[:_NAME_CHARACTERS] or "matroid"
 
 

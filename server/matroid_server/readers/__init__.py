@@ -1,7 +1,7 @@
 """A user's file as a definition.
 
-`source` unpacks and decodes the bytes. One of the `formats` turns them into a `Table`, a `Matrix`
-or a definition. `interpret` decides which family a table holds, and reads its columns as that.
+`matroid_tables` unpacks and decodes the bytes. One of the `formats` turns them into a `Table`, a
+`Matrix` or a definition. `interpret` decides which family a table holds, and reads its columns.
 """
 
 from matroid_server.readers.options import ReadOptions

@@ -1,25 +1,20 @@
 """What a user may say about how a file is to be read."""
 
-import re
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import Field, ValidationError, field_validator
 
 from matroid_server import limits
 from matroid_server.errors import InputError, quoted
+from matroid_tables.options import TableOptions
 
-_DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
-_DECIMALS = {"point": ".", "dot": ".", "period": ".", "comma": ","}
-_ANSWERS = {"true": "yes", "false": "no", "none": "no", "0": "no"}
+_COLUMNS = ("weight_column", "label", "source", "target", "group", "deadline", "start", "end")
 
 
-class ReadOptions(BaseModel):
+class ReadOptions(TableOptions):
     """Each is a query parameter of an upload. A column goes by its name or its number from 1."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    filename: str | None = Field(None, description="The file's name, as a clue to its format.")
     format: str | None = Field(None, description="The format, if it is not recognised.")
     family: str | None = Field(None, description="The family of matroid to read the file as.")
     simple: bool = Field(False, description="Drop loops, and all but the first of parallel edges.")
@@ -37,19 +32,12 @@ class ReadOptions(BaseModel):
     start: str | None = Field(None, description="The column of each job's first slot or day.")
     end: str | None = Field(None, description="With `start`, the column of its last one.")
     field: str | None = Field(None, description="A matrix's field: `rational` or a prime.")
-    skip_incomplete: bool = Field(False, description="Leave out rows that lack a needed value.")
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        None, description="The order of day, month and year in dates such as 03/04/2021."
+    skip_incomplete: bool = Field(
+        False, description="Leave out rows in which a needed value is missing or unreadable."
     )
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark in numbers.")
-    encoding: str | None = Field(None, description="The text's encoding, such as cp1251.")
-    delimiter: str | None = Field(
-        None, description="What separates columns: one character, `tab` or `space`."
+    fill_down: bool = Field(
+        False, description="Take an empty group, vertex or date to be the one above it."
     )
-    header: str | None = Field(
-        None, description="`yes`, `no`, or the number of the row that names the columns."
-    )
-    sheet: str | None = Field(None, description="A workbook's sheet, by name or number from 1.")
     cost_function: str | None = Field(
         None, description='`linear`, `constant`, `nlogn`, or JSON such as {"power": 2}.'
     )
@@ -86,34 +74,10 @@ class ReadOptions(BaseModel):
                 reason = f"--{flag} cannot be {quoted(str(error['input']))}: {reason}"
             raise InputError("invalid-option", reason) from None
 
-    def gives(self, option: str) -> bool:
-        value = getattr(self, option)
-        return value is not None and value is not False
+    def column_names(self) -> list[str]:
+        return [name for option in _COLUMNS if (name := getattr(self, option))]
 
-    @field_validator("format", "family", "date_order", "field", mode="before")
+    @field_validator("format", "family", "field", mode="before")
     @classmethod
     def _in_any_case(cls, value: object) -> object:
         return str(value).strip().lower() if isinstance(value, str | int) else value
-
-    @field_validator("decimal", mode="before")
-    @classmethod
-    def _decimal(cls, value: object) -> object:
-        return _DECIMALS.get(value.lower(), value) if isinstance(value, str) else value
-
-    @field_validator("delimiter")
-    @classmethod
-    def _delimiter(cls, value: str | None) -> str | None:
-        if value is not None:
-            value = _DELIMITERS.get(value.lower(), value)
-            if len(value) != 1 or value in '"\r\n\0':
-                raise ValueError("expected one character, 'tab' or 'space'")
-        return value
-
-    @field_validator("header")
-    @classmethod
-    def _header(cls, value: str | None) -> str | None:
-        if value is not None:
-            value = _ANSWERS.get(value.lower(), value.lower())
-            if not re.fullmatch("yes|no|[1-9][0-9]{0,8}", value):
-                raise ValueError("expected 'yes', 'no' or the number of a row")
-        return value

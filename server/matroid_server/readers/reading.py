@@ -7,12 +7,18 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
-from matroid_server.errors import quoted
+from matroid_server.errors import InputError, LimitExceeded
 from matroid_server.matroids import CostFunction, Definition, parse_definition
 from matroid_server.readers.formats import format_of
 from matroid_server.readers.interpret import interpret
+from matroid_server.readers.interpret.recognising import UnknownTable
 from matroid_server.readers.options import ReadOptions
-from matroid_server.readers.source import Source, bad_option, counted, unreadable
+from matroid_server.readers.source import Source
+from matroid_tables.errors import TableError, bad_option, counted, quoted, unreadable
+from matroid_tables.workbook import sheet_note
+
+# Each sheet that is tried opens the workbook again.
+_MOST_SHEETS_TRIED = 5
 
 
 class Reading(NamedTuple):
@@ -35,11 +41,25 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def read(content: bytes, options: ReadOptions) -> Reading:
     """The first note says what was read. The others say what was assumed, skipped or noticed."""
-    source = Source(content, options)
-    if not source.content.strip():
+    try:
+        source = Source(content, options)
+        try:
+            return _read(source)
+        except TableError as refusal:
+            if len(source.sheets) < 2 or options.sheet or refusal.code == "limit-exceeded":
+                raise
+            return _other_sheet(source, refusal)
+    except TableError as refusal:
+        kind = LimitExceeded if refusal.code == "limit-exceeded" else InputError
+        raise kind(refusal.code, refusal.message) from None
+
+
+def _read(source: Source) -> Reading:
+    if not source.content or source.content.isspace():
         raise unreadable("the file is empty")
-    file_format = format_of(source)
-    raw, weights = interpret(source, file_format.read(source))
+    file_format, options = format_of(source), source.options
+    source.forget_skipped()
+    raw, weights, account = interpret(source, file_format.read(source))
     definition = parse_definition(raw)
     if options.cost_function is not None:
         definition = replace(definition, cost_function=_cost_function(options.cost_function))
@@ -48,7 +68,26 @@ def read(content: bytes, options: ReadOptions) -> Reading:
         f"{counted(definition.size, 'element')}, "
         f"{'no weights' if definition.weights is None else f'weights from {weights}'}."
     )
-    return Reading(definition, [summary, *dict.fromkeys(source.notes)])
+    return Reading(definition, [summary, *account, *source.all_notes()])
+
+
+def _other_sheet(source: Source, refusal: TableError) -> Reading:
+    """If the first sheet holds no table, as a cover sheet does not, the only one that does."""
+    titles = ", ".join(map(quoted, source.sheets))
+    readings = []
+    holds_nothing = isinstance(refusal, UnknownTable) or refusal.code == "invalid-option"
+    if holds_nothing and len(source.sheets) <= _MOST_SHEETS_TRIED:
+        for title in source.sheets:
+            one = Source(source.content, source.options.model_copy(update={"sheet": title}))
+            one.notes.append(sheet_note(title, titles))
+            try:
+                readings.append(_read(one))
+            except TableError as error:
+                # A table with a fault may be the one that is meant.
+                holds_nothing &= isinstance(error, UnknownTable) or error.code == "invalid-option"
+    if holds_nothing and len(readings) == 1:
+        return readings[0]
+    raise TableError(refusal.code, f"{refusal}; --sheet chooses among the sheets {titles}")
 
 
 def _cost_function(text: str) -> CostFunction:

@@ -1,67 +1,13 @@
-"""What a format hands on: rows of text cells, or a matrix."""
+"""What a format hands on, apart from a definition: a table of edges, or a matrix."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NoReturn, Self
+from dataclasses import dataclass
 
 from matroid_server import limits
-from matroid_server.errors import check_limit, quoted
-from matroid_server.readers.source import bad_option, unreadable
-from matroid_server.readers.vocabulary import plain
+from matroid_tables.errors import check_limit
+from matroid_tables.table import Flawed, Table, check_cells
 
-_LISTED_COLUMNS = 30
-
-
-@dataclass(frozen=True)
-class Table:
-    """One row for each element. Cells are trimmed, and "" is a cell that is not there."""
-
-    names: Sequence[str]
-    """One for each column. All are "" if the file has no header."""
-    columns: Sequence[Sequence[str]]
-    places: Sequence[int]
-    """Where each row is in the file, counted in `unit`s."""
-    unit: str = "row"
-    is_graph: bool = False
-    """Whether the format itself says that the first two columns are the ends of edges."""
-    vertex_labels: Mapping[str, str] = field(default_factory=dict)
-    decimal: str | None = "."
-    """How to read a number such as 1.234 or 1,234 when nothing else tells. None is to ask."""
-
-    def __len__(self) -> int:
-        return len(self.places)
-
-    def find(self, reference: str, option: str) -> int:
-        """The column that an option names: exactly, in any letter case, or by number from 1."""
-        exact = [i for i, name in enumerate(self.names) if name == reference.strip()]
-        found = exact or [i for i, name in enumerate(self.names) if plain(name) == plain(reference)]
-        if len(found) == 1 and reference.strip():
-            return found[0]
-        if reference in map(str, range(1, len(self.names) + 1)):
-            return int(reference) - 1
-        fault = f"{len(found)} columns have that name" if found else "there is no such column"
-        raise bad_option(f"{option} {quoted(reference)}: {fault}; {self.listing()}")
-
-    def title(self, column: int) -> str:
-        name = self.names[column]
-        return f"column {quoted(name) if name else column + 1}"
-
-    def listing(self) -> str:
-        if not any(self.names):
-            return f"the file has no header, so give a number from 1 to {len(self.names)}"
-        more = ", ..." if len(self.names) > _LISTED_COLUMNS else ""
-        return f"the columns are {', '.join(map(quoted, self.names[:_LISTED_COLUMNS]))}{more}"
-
-    def refuse(self, row: int, column: int, fault: str) -> NoReturn:
-        where = f"{self.unit} {self.places[row]}, {self.title(column)}"
-        raise unreadable(f"{where}: {quoted(self.columns[column][row])} {fault}")
-
-    def keep(self, rows: Sequence[int]) -> Self:
-        return replace(
-            self,
-            columns=[list(map(column.__getitem__, rows)) for column in self.columns],
-            places=list(map(self.places.__getitem__, rows)),
-        )
+_SHOWN_CHARACTERS = 100
 
 
 @dataclass(frozen=True)
@@ -89,7 +35,8 @@ class Edges:
         self, place: int, source: str, target: str, attributes: Iterable[tuple[str, str]] = ()
     ) -> None:
         for name, value in attributes:
-            self._attributes.setdefault(name, {})[len(self)] = value.strip()
+            cell = value if isinstance(value, Flawed) else value.strip()
+            self._attributes.setdefault(name, {})[len(self)] = cell
         self._places.append(place)
         self._ends[0].append(source)
         self._ends[1].append(target)
@@ -112,5 +59,9 @@ class Edges:
         )
 
 
-def check_cells(rows: int, columns: int) -> None:
-    check_limit("the number of cells in the table", rows * columns, limits.MAX_TABLE_CELLS)
+def several_values(values: Sequence[str]) -> Flawed:
+    """The cell of an attribute that one edge has several values for."""
+    reason = (
+        "is several values for one edge, as when they change over time; save the graph with one"
+    )
+    return Flawed.of("; ".join(values)[:_SHOWN_CHARACTERS], reason)

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from matroid_server import limits
 from matroid_server.errors import InputError, LimitExceeded
 from matroid_server.readers import ReadOptions, read
+from matroid_tables import limits as table_limits
 from tests.support.graph_files import WRITERS
 
 vertices = st.integers(1, 9)
@@ -186,7 +187,7 @@ def zip_of(size):
     ids=range(6),
 )
 def test_a_tiny_file_of_something_huge_is_refused_in_little_memory(content, options, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 32 * limits.MIB)
+    monkeypatch.setattr(table_limits, "MAX_UNPACKED_BYTES", 32 * limits.MIB)
     tracemalloc.start()
     try:
         with pytest.raises(LimitExceeded):
@@ -215,8 +216,8 @@ def test_vertices_without_edges_cost_nothing(content):
 def test_too_many_rows_or_values_are_refused_before_they_are_parsed(
     start, unit, cause, monkeypatch
 ):
-    for limit in "MAX_ELEMENTS", "MAX_TABLE_CELLS", "MAX_BRACKETS":
-        monkeypatch.setattr(limits, limit, 150_000)
+    for limit in "MAX_ROWS", "MAX_CELLS", "MAX_BRACKETS":
+        monkeypatch.setattr(table_limits, limit, 150_000)
     content = (start + unit * 200_000).encode()
     tracemalloc.start()
     try:

@@ -1,28 +1,36 @@
 """Every file format, and how a file's is recognised."""
 
-from matroid_server.errors import quoted
 from matroid_server.readers.formats import (
-    definition,
-    delimited,
+    adjacency_list,
+    adjacency_matrix,
+    arrows,
     dimacs,
     gexf,
     gml,
     graph6,
     graphml,
+    json_file,
     matrix_market,
     metis,
     networkx_edges,
     pajek,
-    xlsx,
+    sif,
+    sparse6,
+    table,
+    tuples,
+    unread,
 )
 from matroid_server.readers.formats.format import Format
-from matroid_server.readers.source import Source, bad_option
+from matroid_server.readers.source import Source
+from matroid_tables.errors import bad_option, quoted
 
 # In the order in which their signatures are tried.
 FORMATS = (
-    xlsx.FORMAT,
+    table.WORKBOOK,
     graph6.FORMAT,
-    definition.FORMAT,
+    sparse6.FORMAT,
+    tuples.FORMAT,
+    json_file.FORMAT,
     graphml.FORMAT,
     gexf.FORMAT,
     matrix_market.FORMAT,
@@ -31,7 +39,11 @@ FORMATS = (
     dimacs.FORMAT,
     networkx_edges.FORMAT,
     metis.FORMAT,
-    delimited.FORMAT,
+    arrows.FORMAT,
+    sif.FORMAT,
+    adjacency_list.FORMAT,
+    adjacency_matrix.FORMAT,
+    table.TEXT,
 )
 
 
@@ -43,9 +55,11 @@ def format_of(source: Source) -> Format:
                 return known
         names = ", ".join(known.name for known in FORMATS)
         raise bad_option(f"--format {quoted(asked)} is unknown; the formats are {names}")
+    if source.is_workbook:
+        return table.WORKBOOK
+    unread.refuse_by_content(source)
     for known in FORMATS:
         if known.recognises(source):
             return known
-    return next(
-        (f for f in FORMATS if source.suffix in f.suffixes and f.trusts_suffix), FORMATS[-1]
-    )
+    unread.refuse_by_suffix(source)
+    return next((f for f in FORMATS if source.suffix in f.suffixes and f.trusts_suffix), table.TEXT)

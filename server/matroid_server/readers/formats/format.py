@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from matroid_server.errors import InputError, quoted
-from matroid_server.readers.source import Source, unreadable
+from matroid_server.readers.source import Source
+from matroid_tables.errors import TableError, quoted, unreadable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +27,7 @@ def starts_with(pattern: str, comments: str = "#%") -> Callable[[Source], object
     return lambda source: compiled.match(source.head)
 
 
-def bad_line(number: int, line: str, expected: str) -> InputError:
+def bad_line(number: int, line: str, expected: str) -> TableError:
     return unreadable(f"line {number}: expected {expected}, found {quoted(line)}")
 
 
@@ -42,3 +42,7 @@ def check_count(what: str, declared: int, found: int) -> None:
     if declared != found:
         cause = "; is it cut off?" if found < declared else ""
         raise unreadable(f"the file declares {declared:,} {what} and holds {found:,}{cause}")
+
+
+def several_graphs(what: str) -> TableError:
+    return unreadable(f"the file holds {what}; save each in a file of its own")

@@ -1,23 +1,30 @@
 """GEXF of any version. networkx refuses Gephi's oldest and loses the order of the edges."""
 
 from matroid_server.readers.formats import xml
-from matroid_server.readers.formats.format import Format
-from matroid_server.readers.shapes import Edges, Table
+from matroid_server.readers.formats.format import Format, several_graphs
+from matroid_server.readers.shapes import Edges, several_values
 from matroid_server.readers.source import Source
+from matroid_tables.table import Table
 
 
 def read(source: Source) -> Table:
     edges = Edges("edge")
     titles: dict[str, str] = {}
     defaults: dict[str, str] = {}
-    for element in xml.elements(source, ("attributes", "node", "edge"), "gexf"):
-        if element.tag == "edge":
+    for element in xml.elements(source, ("attributes", "node", "edge", "gexf"), "gexf"):
+        if element.tag == "gexf":
+            if (graphs := len(element.findall("graph"))) > 1:
+                raise several_graphs(f"{graphs:,} graphs")
+        elif element.tag == "edge":
             own: dict[str, str] = {
                 name: element.attrib[name] for name in ("weight", "label") if name in element.attrib
             }
+            values: dict[str, dict[str, None]] = {}
             for value in element.iterfind("attvalues/attvalue"):
                 key = value.get("for") or value.get("id", "")
-                own[titles.get(key, key)] = value.get("value", "")
+                values.setdefault(titles.get(key, key), {})[value.get("value", "")] = None
+            for name, (first, *others) in values.items():
+                own[name] = several_values([first, *others]) if others else first
             own.pop("networkx_key", None)
             ends = element.get("source", ""), element.get("target", "")
             edges.add(len(edges) + 1, *ends, (defaults | own).items())
@@ -27,7 +34,8 @@ def read(source: Source) -> Table:
         elif element.get("class") == "edge":
             for attribute in element.findall("attribute"):
                 id = attribute.get("id", "")
-                titles[id] = attribute.get("title", id)
+                # A weight that changes over time is an attribute with this id, and any title.
+                titles[id] = id if id == "weight" else attribute.get("title", id)
                 if (default := attribute.findtext("default")) is not None:
                     defaults[titles[id]] = default
     return edges.table({"weight": "1"})  # Gephi leaves out a weight of 1.

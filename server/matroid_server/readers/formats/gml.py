@@ -4,10 +4,11 @@ import html
 import re
 from collections.abc import Iterator
 
-from matroid_server.errors import quoted
-from matroid_server.readers.formats.format import Format
-from matroid_server.readers.shapes import Edges, Table
-from matroid_server.readers.source import Source, unreadable
+from matroid_server.readers.formats.format import Format, several_graphs
+from matroid_server.readers.shapes import Edges, several_values
+from matroid_server.readers.source import Source
+from matroid_tables.errors import quoted, unreadable
+from matroid_tables.table import Table
 
 _TOKEN = re.compile(r'#.*|("[^"]*"|[\[\]]|[^\s\[\]"]+|")')
 _SIGNATURE = re.compile(r"^\s*graph\s*\[", re.MULTILINE | re.IGNORECASE)
@@ -24,8 +25,10 @@ def read(source: Source) -> Table:
             edges.add(len(edges) + 1, *ends, fields.items())
         elif kind == "node" and (label := fields.get("label") or fields.get("name")):
             edges.vertex_labels[fields.get("id", "")] = label
-    if graphs != 1:
-        raise unreadable(f"a GML file must hold one graph, and this one holds {graphs}")
+    if graphs > 1:
+        raise several_graphs(f"{graphs:,} graphs")
+    if not graphs:
+        raise unreadable("the GML holds no graph")
     return edges.table()
 
 
@@ -51,7 +54,9 @@ def _lists(text: str) -> Iterator[tuple[str, dict[str, str]]]:
                 inner, fields = key.lower(), {}
         elif depth == 2:
             name = key.lower() if key.lower() in ("id", "source", "target", "label") else key
-            fields[name] = html.unescape(value.strip('"')).strip()
+            cell = html.unescape(value.strip('"')).strip()
+            is_list = inner == "edge" and fields.get(name, cell) != cell
+            fields[name] = several_values([fields[name], cell]) if is_list else cell
     if depth:
         raise unreadable("the GML ends inside a list; is it cut off?")
 

@@ -8,35 +8,39 @@ import re
 import numpy as np
 
 from matroid_server import limits
-from matroid_server.errors import check_limit
-from matroid_server.readers.formats.format import Format, check_count
-from matroid_server.readers.shapes import Table
-from matroid_server.readers.source import Source, unreadable
+from matroid_server.readers.formats.format import Format, check_count, several_graphs
+from matroid_server.readers.source import Source
+from matroid_tables.errors import check_limit, unreadable
+from matroid_tables.table import SAMPLE_ROWS, Table
 
 _HEADER = ">>graph6<<"
 _GRAPH = re.compile(r"[?-~]+")
-_ZERO, _WIDE = ord("?"), 63
+ZERO, _WIDE = ord("?"), 63
 
 
 def recognises(source: Source) -> bool:
     text = source.text.strip()
     if text.startswith(_HEADER):
         return True
-    if not _GRAPH.fullmatch(text) or source.suffix in (".json", ".csv"):
+    if source.suffix in (".json", ".csv") or not re.fullmatch(r"[?-~\n]+", text):
         return False
-    vertices, start = _size(text)
+    return all(map(_has_its_length, text.split(maxsplit=SAMPLE_ROWS)[:SAMPLE_ROWS]))
+
+
+def _has_its_length(text: str) -> bool:
+    vertices, start = vertex_count(text)
     return len(text) - start == _characters(vertices)
 
 
 def read(source: Source) -> Table:
     graphs = source.text.replace(_HEADER, "").split(maxsplit=1)
-    if len(graphs) != 1:
-        raise unreadable("a graph6 file must hold one graph, on one line")
-    if not _GRAPH.fullmatch(text := graphs[0]):
-        raise unreadable("the file has characters that graph6 does not use; sparse6 is not read")
-    vertices, start = _size(text)
+    if len(graphs) > 1:
+        raise several_graphs("several graphs, one on each line")
+    if not _GRAPH.fullmatch(text := "".join(graphs)):
+        raise unreadable("the file has characters that graph6 does not use")
+    vertices, start = vertex_count(text)
     check_count("characters of edges", _characters(vertices), len(text) - start)
-    sixes = np.frombuffer(text.encode(), np.uint8, offset=start) - np.uint8(_ZERO)
+    sixes = np.frombuffer(text.encode(), np.uint8, offset=start) - np.uint8(ZERO)
     check_limit("the number of edges", int(np.bitwise_count(sixes).sum()), limits.MAX_ELEMENTS)
     used = np.flatnonzero(sixes)
     which, bit = np.nonzero(np.unpackbits(sixes[used, None], axis=1)[:, 2:])
@@ -49,9 +53,9 @@ def read(source: Source) -> Table:
     return Table(("source", "target"), ends, range(1, len(pairs) + 1), unit="edge", is_graph=True)
 
 
-def _size(text: str) -> tuple[int, int]:
+def vertex_count(text: str) -> tuple[int, int]:
     """The number of vertices, and how many characters say so."""
-    digits = [ord(character) - _ZERO for character in text[:8]]
+    digits = [ord(character) - ZERO for character in text[:8]]
     first, end = (0, 1) if digits[0] != _WIDE else (2, 8) if digits[1:2] == [_WIDE] else (1, 4)
     return sum(digit << 6 * i for i, digit in enumerate(reversed(digits[first:end]))), end
 

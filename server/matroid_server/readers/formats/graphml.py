@@ -3,9 +3,11 @@
 from xml.etree.ElementTree import Element
 
 from matroid_server.readers.formats import xml
-from matroid_server.readers.formats.format import Format
-from matroid_server.readers.shapes import Edges, Table
-from matroid_server.readers.source import Source, unreadable
+from matroid_server.readers.formats.format import Format, several_graphs
+from matroid_server.readers.shapes import Edges
+from matroid_server.readers.source import Source
+from matroid_tables.errors import unreadable
+from matroid_tables.table import Table
 
 
 def read(source: Source) -> Table:
@@ -17,7 +19,8 @@ def read(source: Source) -> Table:
         keys = ((item.get("key", ""), item.text or "") for item in element.findall("data"))
         return {names.get(key, key): text for key, text in keys}
 
-    for element in xml.elements(source, ("key", "node", "edge", "hyperedge"), "graphml"):
+    tags = "key", "node", "edge", "hyperedge", "graphml"
+    for element in xml.elements(source, tags, "graphml"):
         id = element.get("id", "")
         if element.tag == "key":
             names[id] = element.get("attr.name", id)
@@ -32,8 +35,10 @@ def read(source: Source) -> Table:
         elif element.tag == "edge":
             ends = element.get("source", ""), element.get("target", "")
             edges.add(len(edges) + 1, *ends, (defaults | data(element)).items())
-        else:
+        elif element.tag == "hyperedge":
             raise unreadable("the graph has hyperedges, and an element must have two ends")
+        elif (graphs := len(element.findall("graph"))) > 1:  # Those inside nodes are its parts.
+            raise several_graphs(f"{graphs:,} graphs")
     return edges.table()
 
 

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from matroid_server import limits
-from matroid_server.errors import check_limit
 from matroid_server.matroids.values import rational
 from matroid_server.readers.formats.format import Format, bad_line, check_count, whole
-from matroid_server.readers.numbers import is_zero
-from matroid_server.readers.shapes import Edges, Matrix, Table
-from matroid_server.readers.source import Source, unreadable
+from matroid_server.readers.shapes import Edges, Matrix
+from matroid_server.readers.source import Source
+from matroid_tables.errors import check_limit, unreadable
+from matroid_tables.numbers import is_zero
+from matroid_tables.table import Table
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d)")
 _MIRRORS = {"symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 
@@ -58,6 +60,7 @@ def read(source: Source) -> Table | Matrix:
     edges = Edges()
     for number, row, column, value in body.entries():
         if not (body.dense and is_zero(value or "")):
+            value = value and _FORTRAN_EXPONENT.sub("e", value)
             edges.add(number, str(row), str(column), [("weight", value)] if value else ())
     source.notes.append("A square matrix is read as a graph; --family linear reads its columns.")
     return edges.table()
@@ -86,7 +89,7 @@ def _matrix(body: _Body) -> Matrix:
     check_limit("the size of the matrix", cells, limits.MAX_MATRIX_CELLS)
     sums: dict[tuple[int, int], int | Fraction] = {}
     for number, row, column, value in body.entries():
-        exact = rational((value or "1").lower().replace("d", "e"), f"the entry on line {number}")
+        exact = rational(_FORTRAN_EXPONENT.sub("e", value or "1"), f"the entry on line {number}")
         sums[row, column] = sums.get((row, column), 0) + exact
         if body.mirror and row != column:
             sums[column, row] = sums.get((column, row), 0) + body.mirror * exact

@@ -5,10 +5,11 @@ from collections import Counter
 from itertools import islice
 
 from matroid_server import limits
-from matroid_server.errors import check_limit
 from matroid_server.readers.formats.format import Format, bad_line, check_count, starts_with, whole
-from matroid_server.readers.shapes import Edges, Table
-from matroid_server.readers.source import Source, unreadable
+from matroid_server.readers.shapes import Edges
+from matroid_server.readers.source import Source
+from matroid_tables.errors import check_limit, unreadable
+from matroid_tables.table import Table
 
 _HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?", re.ASCII)
 _STARTS_WITH_HEADER = starts_with(r"\d+([ \t]+\d+){1,3}[ \t]*\n")
@@ -23,7 +24,7 @@ def recognises(source: Source) -> bool:
         return False
     lines = source.lines(_COMMENTS)
     header = _HEADER.fullmatch(next((line for _, line in lines if line), ""))
-    if not header or source.suffix in (".csv", ".tsv") or int(header[1]) > source.text.count("\n"):
+    if not header or source.suffix in (".csv", ".tsv") or int(header[1]) > source.line_count:
         return False
     widths = (len(line.split()) for _, line in lines)
     sample = list(islice(widths, _SAMPLE_LINES))

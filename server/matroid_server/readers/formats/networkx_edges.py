@@ -1,37 +1,53 @@
 """What `networkx.write_edgelist` writes by default: two ends and a dictionary of attributes."""
 
-import ast
 import re
 
-from matroid_server.readers.formats.format import Format, bad_line, starts_with
-from matroid_server.readers.shapes import Edges, Table
+from matroid_server.readers.formats.format import Format, bad_line
+from matroid_server.readers.formats.python_values import ATTRIBUTES, attributes_in
+from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
+from matroid_tables.packed import split_regular
+from matroid_tables.splitting import split_line
+from matroid_tables.table import Table
 
-_EDGE = re.compile(r"(\S+)[ \t]+(\S+)[ \t]+(\{(?:['\"].*)?\})")
-_NUMPY_NUMBER = re.compile(r"np\.\w+\(([^()]*)\)")
-_LONGEST_LINE = 10_000
+_ONLY_WEIGHTS = re.compile(r"(?:[^\s{}]++ [^\s{}]++ \{'weight': [-+.\de]++\}\n)++")
+_EXPECTED = (
+    "two vertices and a dictionary (if names hold spaces, write the file with delimiter=';')"
+)
+
+
+def recognises(source: Source) -> bool:
+    return any(ATTRIBUTES.search(line.strip()) for line in source.sample[:1])
 
 
 def read(source: Source) -> Table:
+    if _ONLY_WEIGHTS.fullmatch(
+        source.text
+    ):  # the commonest long file, without a step for each line
+        bare = source.text.replace("{'weight': ", "").replace("}", "")
+        if columns := split_regular(bare, 0, " ", 3):
+            names, places = ("source", "target", "weight"), range(1, source.line_count + 1)
+            return Table(names, columns, places, unit="line", is_graph=True, delimiter=" ")
     edges = Edges()
-    for number, line in source.lines(("#",)):
-        if not line:
-            continue
-        try:
-            found = _EDGE.fullmatch(line[:_LONGEST_LINE])
-            attributes = found and ast.literal_eval(_NUMPY_NUMBER.sub(r"\1", found[3]))
-        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-            attributes = None
-        if found is None or not isinstance(attributes, dict):
-            raise bad_line(number, line, "two vertices and a dictionary")
-        edges.add(number, found[1], found[2], ((str(k), str(v)) for k, v in attributes.items()))
+    for number, line in source.lines(() if source.options.comments == "none" else ("#",)):
+        if line:
+            tail = ATTRIBUTES.search(line)
+            ends = _ends(line[: tail.start()], tail[1]) if tail else []
+            if not tail or len(ends) != 2:
+                raise bad_line(number, line, _EXPECTED)
+            edges.add(number, ends[0], ends[1], attributes_in(number, tail[2]))
     return edges.table()
 
 
+def _ends(text: str, delimiter: str) -> list[str]:
+    if delimiter in " \t" and len(words := text.split()) == 2 and text[-1] not in ",;|":
+        return words
+    text = text.rstrip()
+    if text.endswith((",", ";", "|")):  # as with delimiter=", "
+        text, delimiter = text[:-1], text[-1]
+    return split_line(text, delimiter)
+
+
 FORMAT = Format(
-    name="networkx",
-    title="a networkx edge list",
-    suffixes=(),
-    recognises=starts_with(_EDGE.pattern + r"[ \t]*(\n|$)"),
-    read=read,
+    name="networkx", title="a networkx edge list", suffixes=(), recognises=recognises, read=read
 )

@@ -1,16 +1,27 @@
 """What a file's content means: which family it holds, and the fields of that definition."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
-from matroid_server.errors import quoted
-from matroid_server.readers import vocabulary
-from matroid_server.readers.interpret import graphs, items, jobs, matrices
-from matroid_server.readers.interpret.columns import Columns, Fields, named
+from matroid_server.matroids import parse_definition
+from matroid_server.readers.interpret import graphs, incomplete, items, jobs, matrices, weights
+from matroid_server.readers.interpret.columns import Columns, Fields
+from matroid_server.readers.interpret.recognising import evident_family
 from matroid_server.readers.options import ReadOptions
-from matroid_server.readers.shapes import Matrix, Table
-from matroid_server.readers.source import Source, bad_option, unreadable
+from matroid_server.readers.shapes import Matrix
+from matroid_server.readers.source import Source
+from matroid_tables.errors import bad_option, quoted
+from matroid_tables.table import Table
+
+
+class Meaning(NamedTuple):
+    definition: object
+    """As JSON values."""
+    weights: str = ""
+    """Where in the file the weights are."""
+    account: tuple[str, ...] = ()
+    """Notes on the use of each column."""
 
 
 class _Family(NamedTuple):
@@ -32,44 +43,38 @@ _FAMILIES = {
     "linear": _Family(lambda columns: None, matrices.read_table, ("field",)),
 }
 _FAMILY_OPTIONS = tuple(dict.fromkeys(o for family in _FAMILIES.values() for o in family.options))
+_ROW_OPTIONS = ("weight_column", "label")
 
 
-def interpret(source: Source, content: object) -> tuple[object, str]:
-    """The definition as JSON values, and where in the file its weights are."""
+def interpret(source: Source, content: object) -> Meaning:
     if isinstance(content, Matrix):
         _refuse_options(source, "a matrix", _FAMILIES["linear"].options)
-        return {"family": "linear", **matrices.fields(source, content)}, ""
+        return Meaning({"family": "linear", **matrices.fields(source, content)})
+    other = None
+    if source.options.alongside is not None:
+        other = Source(b"", ReadOptions.parse(dict(parse_qsl(source.options.alongside))))
     if not isinstance(content, Table):
-        return _adjusted(source, content), "the definition"
+        return Meaning(_adjusted(source, content, other), "the definition")
     family, own = _assigned(source, content)
     if family == "linear":
-        return {"family": family, **matrices.read_table(own)}, ""
-    readings = [own]
-    if source.options.alongside is not None:
-        second = Source(b"", ReadOptions.parse(dict(parse_qsl(source.options.alongside))))
-        other = _assigned(second, content)[1]
-        readings.append(other)
-        for one, two in (own, other), (other, own):
-            one.reserved.update(two.roles.values())
-            one.ends = one.ends or two.ends
-            shared = {o: getattr(two.options, o) for o in _ROW_OPTIONS if two.options.gives(o)}
-            if not one.options.unweighted:
-                mine = {o: getattr(one.options, o) for o in _ROW_OPTIONS if one.options.gives(o)}
-                one.options = one.options.model_copy(update=shared | mine)
-    own.leave_out(set().union(*(reading.incomplete_rows() for reading in readings)))
-    for reading in readings:
-        reading.table = own.table
-        if reading.options.simple and (kept := graphs.simple_rows(reading)) is not None:
-            own.table = own.table.keep(kept)
+        return Meaning({"family": family, **matrices.read_table(own)})
+    readings = [own] if other is None else _in_step(own, _assigned(other, content)[1])
+    _choose_rows(readings)
     fields = _FAMILIES[family].read(own)
     groups = sorted({r.roles["group"] for r in readings if "group" in r.roles})
     ends = own.ends or ((groups[0], groups[1]) if len(groups) == 2 else None)
-    labels = graphs.edge_labels(own, ends) if ends else own.labels(any_text=True)
-    return {"family": family, **fields, "labels": labels, **own.weights()}, own.weight_title
+    own.choose_labels(any_text=ends is None)
+    if ends:
+        fields["labels"] = graphs.edge_labels(own, ends)
+    elif own.label is not None:
+        fields["labels"] = list(map(str, own.table.columns[own.label]))
+    fields |= weights.read_weights(own)
+    title = "" if own.weight is None else own.table.title(own.weight)
+    return Meaning({"family": family, **fields}, title, tuple(own.account()))
 
 
 def _assigned(source: Source, table: Table) -> tuple[str, Columns]:
-    family = source.options.family or _asked_for(source) or _evident(table)
+    family = source.options.family or _asked_for(source) or evident_family(table)
     if family not in _FAMILIES:
         raise bad_option(
             f"--family {quoted(family)}: a file can be read as {', '.join(_FAMILIES)}; "
@@ -84,64 +89,69 @@ def _assigned(source: Source, table: Table) -> tuple[str, Columns]:
     return family, columns
 
 
-_ROW_OPTIONS = ("weight_column", "label")
+def _in_step(own: Columns, other: Columns) -> list[Columns]:
+    """Two readings of one table, each of which now knows what the other uses its columns for."""
+    for one, two in (own, other), (other, own):
+        one.reserved.update(two.roles.values(), two.reserved)
+        one.ends = one.ends or two.ends
+        shared = ("label",) if one.options.unweighted else _ROW_OPTIONS
+        update = {o: getattr(two.options, o) for o in shared if not one.options.gives(o)}
+        update["skip_incomplete"] = one.options.skip_incomplete or two.options.skip_incomplete
+        one.options = one.options.model_copy(update=update)
+    return [own, other]
 
 
-def _given(source: Source, option: str) -> bool:
-    value = getattr(source.options, option)
-    return value is not None and value is not False
+def _choose_rows(readings: list[Columns]) -> None:
+    """Leave the first reading with the rows that no reading leaves out."""
+    own = readings[0]
+    for reading in readings:
+        own.table = incomplete.filled_down(reading, own.table)
+    for reading in readings:
+        reading.table = own.table
+        weights.choose_weights(reading)
+    incomplete.leave_out(own, set().union(*map(incomplete.incomplete_rows, readings)))
+    for reading in readings:
+        reading.table = own.table
+        if reading.options.simple and (kept := graphs.simple_rows(reading)) is not None:
+            own.table = own.table.keep(kept)
 
 
 def _refuse_options(source: Source, what: str, allowed: tuple[str, ...]) -> None:
     for option in (*_FAMILY_OPTIONS, *_ROW_OPTIONS):
-        if _given(source, option) and option not in allowed:
+        if source.options.gives(option) and option not in allowed:
             raise bad_option(f"--{option.replace('_', '-')} does not apply to {what}")
 
 
 def _asked_for(source: Source) -> str | None:
-    given = {option for option in _FAMILY_OPTIONS if _given(source, option)}
+    given = set(filter(source.options.gives, _FAMILY_OPTIONS))
     if given == {"deadline"}:
         return "scheduling"
     return next((name for name, family in _FAMILIES.items() if given & set(family.options)), None)
 
 
-def _evident(table: Table) -> str:
-    if table.is_graph or graphs.named_ends(table):
-        return "graphic"
-    has = {
-        words: bool(named(table, words))
-        for words in (vocabulary.START, vocabulary.END, vocabulary.DEADLINE, vocabulary.GROUP)
-    }
-    if has[vocabulary.START] and (has[vocabulary.END] or has[vocabulary.DEADLINE]):
-        starts = table.columns[named(table, vocabulary.START)[0]]
-        return "convex-transversal" if jobs.are_slots(starts) else "graphic"
-    if has[vocabulary.DEADLINE] and has[vocabulary.GROUP]:
-        raise unreadable(
-            "the table has deadlines and groups; give --family scheduling or --family partition"
-        )
-    if has[vocabulary.DEADLINE] or has[vocabulary.GROUP]:
-        return "scheduling" if has[vocabulary.DEADLINE] else "partition"
-    described = named(table, vocabulary.LABEL + vocabulary.WEIGHT + vocabulary.AMOUNT)
-    if any(table.names) and (len(table.names) > 3 or min(described, default=2) < 2):
-        raise unreadable(
-            "cannot tell what the table holds; give --source and --target for edges, --group for "
-            "items, --deadline or --start and --end for jobs, or --family linear for a matrix; "
-            + table.listing()
-        )
-    return "graphic"
-
-
-def _adjusted(source: Source, definition: object) -> object:
+def _adjusted(source: Source, definition: object, other: Source | None) -> object:
     """A JSON definition, with those options applied that make sense for one."""
     if not isinstance(definition, dict):
         return definition
     options, family = source.options, definition.get("family")
     is_graph = family in graphs.FAMILIES
-    _refuse_options(source, "this JSON definition", ("simple",) if is_graph else ())
-    if options.family not in (None, family, *(graphs.FAMILIES if is_graph else ())):
+    by_end = is_graph and options.group in ("source", "target")
+    allowed = ("simple", "group", "capacity") if by_end else ("simple",) if is_graph else ()
+    _refuse_options(source, "this JSON definition", allowed)
+    families = ("partition",) if by_end else graphs.FAMILIES if is_graph else (family,)
+    if options.family not in (None, *families):
         raise bad_option(f"--family {quoted(options.family or '')} is not the definition's family")
-    if options.family:
+    if options.family and not by_end:
         definition["family"] = options.family
     if options.unweighted:
         definition.pop("weights", None)
-    return graphs.simplified(source, definition) if options.simple else definition
+    if options.simple or (is_graph and other and other.options.simple):
+        definition = graphs.simplified(source, definition)
+    if by_end:
+        labels, end = parse_definition(definition).labels, options.group == "target"
+        edges: Any = definition.pop("edges")
+        groups = [str(edge[end]) for edge in edges]
+        capacity = items.common_capacity(source)
+        definition |= {"family": "partition", "groups": groups, "capacities": capacity}
+        definition["labels"] = labels
+    return definition

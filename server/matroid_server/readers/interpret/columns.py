@@ -1,25 +1,63 @@
-"""Choosing a table's columns, and reading the two that every family shares: weights and labels."""
+"""Giving a table's columns their roles."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection
+from itertools import combinations
+from typing import NamedTuple
 
-from matroid_server.errors import quoted
-from matroid_server.readers import vocabulary
-from matroid_server.readers.dates import is_date
-from matroid_server.readers.layout import SAMPLE_ROWS
-from matroid_server.readers.numbers import is_number, read_numbers
-from matroid_server.readers.shapes import Table
-from matroid_server.readers.source import Source, bad_option, counted, unreadable
-from matroid_server.readers.vocabulary import MISSING, meaning
+from matroid_server.readers.source import Source
+from matroid_tables import vocabulary
+from matroid_tables.errors import bad_option, listed, quoted, unreadable
+from matroid_tables.numbers import is_number, is_value
+from matroid_tables.table import Table
+from matroid_tables.vocabulary import are_automatic, meaning, pair_stem
 
 Fields = dict[str, object]
 
-_LISTED = 5
 # A column with a stray word in it is still one of numbers, and the word is then reported.
 _MOSTLY = 0.6
+# Pairs of names are looked for among this many columns, since each is tried with each.
+_PAIRED_COLUMNS = 100
+_LISTED_UNUSED = 30
+
+
+class Expected(NamedTuple):
+    """What the cells of a column must be."""
+
+    test: Callable[[str], bool]
+    fault: str
+    advice: str = ""
+    """What to do if the whole column is at fault."""
+
+
+NUMBER = Expected(is_number, "is not a finite number")
 
 
 def named(table: Table, words: Collection[str]) -> list[int]:
     return [column for column, name in enumerate(table.names) if meaning(name) in words]
+
+
+def paired(table: Table) -> list[tuple[str, int, int]]:
+    """Each two columns whose names go together, after what they share. Three such are no pair."""
+    names = table.names[:_PAIRED_COLUMNS]
+    spelled = [vocabulary.words(name) for name in names]
+    pairs = []
+    for one, two in combinations([c for c, words in enumerate(spelled) if words], 2):
+        for first, second in (one, two), (two, one):
+            if (stem := pair_stem(names[first], names[second])) is not None:
+                pairs.append((stem, first, second))
+    thirds = {" ".join(words[:-1]) for words in spelled if words[-1:] in (["3"], ["c"])}
+    stems = [stem for stem, _, _ in pairs]
+    return [pair for pair in pairs if pair[0] not in thirds and stems.count(pair[0]) == 1]
+
+
+def has_names(table: Table) -> bool:
+    """Whether a person named the columns."""
+    return any(table.names) and not are_automatic(table.names[table.row_names :])
+
+
+def holds_numbers(table: Table, column: int) -> bool:
+    cells = table.sample(column)
+    return sum(map(is_number, cells)) > _MOSTLY * len(cells)
 
 
 class Columns:
@@ -27,25 +65,28 @@ class Columns:
 
     def __init__(self, source: Source, table: Table) -> None:
         self.source, self.options, self.table = source, source.options, table
-        self._taken: dict[int, str] = {}
-        self._weight: int | None = None
         self.roles: dict[str, int] = {}
+        self.expected: dict[int, Expected] = {}
+        """The needed columns that hold values. The others hold names."""
         self.ends: tuple[int, int] | None = None
+        self.weight: int | None = None
+        self.label: int | None = None
         self.reserved: set[int] = set()
+        """Columns with another use, such as a role in a second reading of the file."""
 
     @property
-    def weight_title(self) -> str:
-        return "" if self._weight is None else self.table.title(self._weight)
+    def taken(self) -> set[int]:
+        return {*self.roles.values(), *self.reserved, *(self.ends or ())}
 
     def optional(self, role: str, words: Collection[str], given: str | None) -> int | None:
         """The column for a role: the one that its option names, or one called by a usual word."""
-        option = f"--{role}"
+        option, table = f"--{role}", self.table
         if given is not None:
-            found = [self.table.find(given, option)]
-        elif not (found := [c for c in named(self.table, words) if c not in self._taken]):
+            found = [table.find(given, option)]
+        elif not (found := [c for c in named(table, words) if c not in self.roles.values()]):
             return None
         if len(found) > 1:
-            raise unreadable(f"{self._either(found)} could be the {role}; choose with {option}")
+            raise unreadable(f"{table.titles(found)} could be the {role}; choose with {option}")
         return self.take(found[0], role)
 
     def required(self, role: str, words: Collection[str], given: str | None) -> int:
@@ -54,118 +95,42 @@ class Columns:
         return column
 
     def take(self, column: int, role: str) -> int:
-        if column in self._taken:
-            title = self.table.title(column)
-            raise bad_option(f"{title} cannot be both the {self._taken[column]} and the {role}")
-        self._taken[column] = role
+        for other in (other for other, taken in self.roles.items() if taken == column):
+            raise bad_option(
+                f"{self.table.title(column)} cannot be both the {other} and the {role}"
+            )
         self.roles[role] = column
         return column
 
-    def incomplete_rows(self) -> set[int]:
-        """Choose the weights, and refuse or return the rows that lack a needed cell.
-
-        In a column of names, NA may be Namibia, so only an empty cell is missing.
-        """
-        names = [*(self.ends or ()), *(c for role, c in self.roles.items() if role == "group")]
-        values = [column for column in self._taken if column not in names]
-        table = self.table
-        self._weight = self._weight_column()
-        needs = dict.fromkeys(names, frozenset({""})) | dict.fromkeys(values, MISSING)
-        if self._weight is not None:
-            needs[self._weight] = MISSING
-        lacking: set[int] = set()
-        for column, missing in needs.items():
-            cells = table.columns[column]
-            if missing.isdisjoint(cells):
-                continue
-            rows = [row for row, cell in enumerate(cells) if cell in missing]
-            if not self.options.skip_incomplete:
-                found = quoted(cells[rows[0]]) if cells[rows[0]] else "nothing"
-                raise unreadable(
-                    f"{self._places(rows)} {'has' if len(rows) == 1 else 'have'} no value in "
-                    f"{table.title(column)} (found {found}); --skip-incomplete leaves such rows out"
-                )
-            lacking.update(rows)
-        return lacking
-
-    def leave_out(self, lacking: set[int]) -> None:
-        if lacking:
-            left_out = counted(len(lacking), "incomplete row")
-            self.source.notes.append(f"Left out {left_out}: {self._places(sorted(lacking))}.")
-            self.table = self.table.keep([r for r in range(len(self.table)) if r not in lacking])
-
-    def weights(self) -> Fields:
-        if self._weight is None:
-            return {}
-        return {"weights": read_numbers(self.source, self.table, self._weight)}
-
-    def labels(self, *, any_text: bool) -> Sequence[str] | None:
-        """The cells of the label column. With `any_text`, one that tells the rows apart will do."""
+    def choose_labels(self, *, any_text: bool) -> None:
+        """With `any_text`, a column of words that tells the rows apart will do."""
         table = self.table
         if self.options.label is not None:
-            return table.columns[table.find(self.options.label, "--label")]
-        free = [
-            c
-            for c in range(len(table.names))
-            if c not in {*self._taken, *self.reserved, self._weight}
-        ]
+            self.label = table.find(self.options.label, "--label")
+            return
+        free = sorted(set(range(len(table.names))) - self.taken - {self.weight})
         usual = [c for word in vocabulary.LABEL for c in named(table, [word]) if c in free]
-        if any_text:
-            distinct = [c for c in free if len(set(table.columns[c])) == len(table)]
-            usual += [c for c in distinct if not self._holds_values(c)]
+        if any_text and not any(any(table.columns[c]) for c in usual):
+            words = [c for c in free if not any(map(is_value, table.sample(c)))]
+            usual += [c for c in words if len(set(table.columns[c])) == len(table)]
             usual += [c for c in named(table, ["id"]) if c in free]
-        return next((table.columns[c] for c in usual if any(table.columns[c])), None)
+        self.label = next((c for c in usual if any(table.columns[c])), None)
 
-    def _weight_column(self) -> int | None:
-        table, options = self.table, self.options
-        if options.weight_column is not None:
-            if options.unweighted:
-                raise bad_option("give either --weight-column or --unweighted")
-            return table.find(options.weight_column, "--weight-column")
-        if options.unweighted:
-            return None
-        taken = {*self._taken, *([table.find(options.label, "--label")] if options.label else [])}
-        taken |= {*self.reserved, *(self.ends or ())}
-        free = [c for c in range(len(table.names)) if c not in taken and any(table.columns[c])]
-        found = [c for c in named(table, vocabulary.WEIGHT) if c in free]
-        found = found or [c for c in free if self._could_weigh(c)]
-        if len(found) > 1:
-            matrix = "" if any(table.names) else ", or --family linear if this is a matrix"
-            raise unreadable(
-                f"{self._either(found)} could be the weights; choose with --weight-column, "
-                f"or give --unweighted{matrix}"
-            )
-        return found[0] if found else None
+    def account(self) -> list[str]:
+        """A note of the column that each role has, and of those that have none."""
+        table = self.table
+        roles = dict(zip(("source", "target"), self.ends or (), strict=False)) | self.roles
+        for role, column in ("labels", self.label), ("weights", self.weight):
+            roles |= {} if column is None else {role: column}
+        unused = sorted(set(range(len(table.names))) - set(roles.values()))
+        if table.is_graph and not unused and set(roles) <= {"source", "target", "weights"}:
+            return []
+        used = ", ".join(f"{role} from {table.title(column)}" for role, column in roles.items())
+        rest = listed(map(self._unused, unused), len(unused), _LISTED_UNUSED)
+        return [f"Took {used}." + (rest and f" Not used: {rest}.")]
 
-    def _could_weigh(self, column: int) -> bool:
+    def _unused(self, column: int) -> str:
         name = self.table.names[column]
-        word = meaning(name)
-        if word in vocabulary.AMOUNT:
-            return True
-        is_serial = word in vocabulary.SERIAL or name.lower().endswith(("_id", " id", "#"))
-        # pandas and R write their row numbers first, under an empty name.
-        if is_serial or word in vocabulary.LABEL or (not name and column == 0):
-            return False
-        cells = self._sample(column)
-        return sum(map(is_number, cells)) > _MOSTLY * len(cells)
-
-    def _holds_values(self, column: int) -> bool:
-        return any(is_number(cell) or is_date(cell) for cell in self._sample(column))
-
-    def _sample(self, column: int) -> list[str]:
-        return [cell for cell in self.table.columns[column] if cell not in MISSING][:SAMPLE_ROWS]
-
-    def _either(self, columns: Sequence[int]) -> str:
-        return _joined(
-            [self.table.title(column) for column in columns[: _LISTED + 1]], len(columns)
-        )
-
-    def _places(self, rows: Sequence[int]) -> str:
-        places = [str(self.table.places[row]) for row in rows[: _LISTED + 1]]
-        return f"{self.table.unit}{'s' * (len(rows) > 1)} {_joined(places, len(rows))}"
-
-
-def _joined(first: list[str], total: int) -> str:
-    if total > len(first):
-        first = [*first[:_LISTED], f"{total - _LISTED:,} more"]
-    return " and ".join(filter(None, (", ".join(first[:-1]), first[-1])))
+        if column < self.table.row_names:
+            return f"{self.table.title(column)} (the rows' names)"
+        return quoted(name) if name else self.table.title(column)

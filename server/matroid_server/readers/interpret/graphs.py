@@ -1,30 +1,26 @@
 """Rows as the edges of a graph."""
 
-import operator
 import re
 import unicodedata
 from collections.abc import Sequence
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from matroid_server.matroids import parse_definition
 from matroid_server.matroids.compiled import Ints
 from matroid_server.matroids.family import number_names
-from matroid_server.readers import vocabulary
-from matroid_server.readers.interpret.columns import Columns, Fields, named
-from matroid_server.readers.shapes import Table
-from matroid_server.readers.source import Source, counted, unreadable
+from matroid_server.readers.interpret.columns import Columns, Fields
+from matroid_server.readers.interpret.ends import end_columns
+from matroid_server.readers.source import Source
+from matroid_tables.errors import counted
+from matroid_tables.packed import joined
 
 FAMILIES = ("graphic", "bicircular")
 
-
-def named_ends(table: Table) -> tuple[int, int] | None:
-    for words in vocabulary.ENDS:
-        sources, targets = (named(table, [word]) for word in words)
-        if sources and targets:
-            return sources[0], targets[0]
-    return None
+# Lines that are all integers as a program writes them: 007 is not 7.
+_INTEGERS = re.compile(r"(?:(?:[1-9][0-9]{0,17}+|0)(?:\n|\Z))++")
 
 
 def assign_ends(columns: Columns) -> None:
@@ -34,37 +30,48 @@ def assign_ends(columns: Columns) -> None:
 
 
 def read_edges(columns: Columns) -> Fields:
-    vertices, rows = _end_names(columns), len(columns.table)
+    names, numbers = _numbered_ends(columns)
     if not columns.options.simple:
-        _survey(columns.source, number_names(vertices)[0].reshape(2, -1))
-    return {"edges": list(zip(vertices[:rows], vertices[rows:], strict=True))}
+        _survey(columns.source, numbers, drop=False)
+    # Each vertex is one object however many edges it has, which halves the memory.
+    sources, targets = np.array(names, object)[numbers].tolist()
+    return {"edges": list(zip(sources, targets, strict=True))}
 
 
 def simple_rows(columns: Columns) -> list[int] | None:
-    return _survey(columns.source, number_names(_end_names(columns))[0].reshape(2, -1))
+    return _survey(columns.source, _numbered_ends(columns)[1])
 
 
-def _end_names(columns: Columns) -> Sequence[int | str]:
-    return _as_numbers(
-        [v for end in columns.ends or () for v in _vertices(columns.table.columns[end])]
-    )
+def _numbered_ends(columns: Columns) -> tuple[Sequence[int | str], Ints]:
+    """The vertices, as integers if all are, and in two rows the place of each end among them."""
+    ends = [_vertices(columns.table.columns[end]) for end in columns.ends or ()]
+    text = "\n".join(map(joined, ends))
+    if _INTEGERS.fullmatch(text):
+        values = np.fromstring(text, np.int64, sep=" ")
+        if len(values) == 2 * len(columns.table):
+            if values.max() <= len(values):
+                return range(values.max() + 1), values.astype(np.int32).reshape(2, -1)
+            distinct, places = np.unique(values, return_inverse=True)
+            return distinct.tolist(), places.astype(np.int32).reshape(2, -1)
+    numbers, names = number_names(chain(*ends))
+    return names, numbers.reshape(2, -1)
 
 
 def edge_labels(columns: Columns, ends: tuple[int, int]) -> list[str] | None:
-    labels, shown = columns.labels(any_text=False), columns.table.vertex_labels
-    typed = [columns.table.columns[end] for end in ends]
-    respelled = any(map(operator.is_not, typed, map(_vertices, typed)))
+    table, shown = columns.table, columns.table.vertex_labels
+    labels = None if columns.label is None else table.columns[columns.label]
+    typed = [table.columns[end] for end in ends]
+    respelled = any(_vertices(cells) is not cells for cells in typed)
     if not (labels or shown or respelled) and "source" in columns.roles:
         return None
     own = [f"{shown.get(u) or u} -- {shown.get(v) or v}" for u, v in zip(*typed, strict=True)]
-    return [a or b for a, b in zip(labels or own, own, strict=True)]
+    return [str(a or b) for a, b in zip(labels or own, own, strict=True)]
 
 
 def simplified(source: Source, definition: Fields) -> Fields:
     """A graph's JSON definition under `--simple`."""
     parse_definition(definition)
-    edges = definition["edges"]
-    assert isinstance(edges, list)
+    edges: Any = definition["edges"]
     kept = _survey(source, number_names(chain.from_iterable(edges))[0].reshape(-1, 2).T)
     return {
         name: [value[row] for row in kept] if kept is not None and type(value) is list else value
@@ -72,47 +79,17 @@ def simplified(source: Source, definition: Fields) -> Fields:
     }
 
 
-def end_columns(columns: Columns) -> tuple[int, int]:
-    table, options = columns.table, columns.options
-    if len(table.names) < 2:
-        raise unreadable(
-            "an edge needs two columns, and the file has one; see --delimiter and --format"
-        )
-    usual = named_ends(table)
-    if usual is None and (starts := named(table, ["start"])) and (ends := named(table, ["end"])):
-        usual = starts[0], ends[0]
-    # pandas and R write their row numbers first, under an empty name.
-    first = int(len(table.names) > 2 and not table.names[0] and any(table.names))
-    source, target = usual or (first, first + 1)
-    if options.source is not None:
-        source = table.find(options.source, "--source")
-    if options.target is not None:
-        target = table.find(options.target, "--target")
-    return source, target
-
-
 def _vertices(cells: Sequence[str]) -> Sequence[str]:
     """One spelling for each vertex: accents composed, and 7 for a column of numbers such as 7.0."""
     if cells and all(re.fullmatch(r"\d+[.,]0+", cell) for cell in cells):
         return [cell.rstrip("0")[:-1] for cell in cells]
-    if unicodedata.is_normalized("NFC", " ".join(cells)):
+    if unicodedata.is_normalized("NFC", joined(cells)):
         return cells
     return [unicodedata.normalize("NFC", cell) for cell in cells]
 
 
-def _as_numbers(names: list[str]) -> Sequence[int | str]:
-    """The same names as integers, if all are written as integers are: 007 is not 7."""
-    text = " ".join(names)
-    if not re.fullmatch(r"(?:(?:[1-9][0-9]{0,17}|0)(?: |\Z))*+", text) or text.count(" ") >= len(
-        names
-    ):
-        return names
-    numbers: list[int] = np.fromstring(text, np.int64, sep=" ").tolist()
-    return numbers
-
-
-def _survey(source: Source, pairs: Ints) -> list[int] | None:
-    """Note any loops and parallel edges. Returns the rows to keep, if `--simple` drops some."""
+def _survey(source: Source, pairs: Ints, *, drop: bool = True) -> list[int] | None:
+    """Note any loops and parallel edges. Returns the rows to keep, if asked to `drop` some."""
     u, v = pairs.astype(np.int64)
     rows = len(u)
     proper = np.flatnonzero(u != v)
@@ -131,7 +108,7 @@ def _survey(source: Source, pairs: Ints) -> list[int] | None:
     found += " listed in both directions" if counts["edge"] else ""
     if not found:
         return None
-    if not source.options.simple:
+    if not drop:
         source.notes.append(f"It has {found}. Each row is an element; --simple drops these.")
         return None
     source.notes.append(f"It has {found}. --simple dropped {rows - simple:,} rows.")

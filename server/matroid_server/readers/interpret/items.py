@@ -2,28 +2,29 @@
 
 import unicodedata
 
-from matroid_server.errors import quoted
-from matroid_server.readers import vocabulary
-from matroid_server.readers.interpret import graphs
-from matroid_server.readers.interpret.columns import Columns, Fields, named
+from matroid_server.readers.interpret import ends
+from matroid_server.readers.interpret.columns import NUMBER, Columns, Fields, named
 from matroid_server.readers.interpret.jobs import whole_numbers
+from matroid_server.readers.source import Source
+from matroid_tables import vocabulary
+from matroid_tables.errors import quoted
 
 
 def assign_groups(columns: Columns) -> None:
     options, table = columns.options, columns.table
-    end = (
-        ("source", "target").index(options.group) if options.group in ("source", "target") else None
-    )
-    by_end = end is not None and not named(table, [options.group or ""])
+    word = (options.group or "").lower()
+    end = ("source", "target").index(word) if word in ("source", "target") else None
+    by_end = end is not None and not named(table, [word])
     if by_end or table.is_graph or any(map(options.gives, ("source", "target", "simple"))):
-        columns.ends = graphs.end_columns(columns)
-    if end is not None and columns.ends:
+        columns.ends = ends.end_columns(columns)
+    if end is not None and columns.ends and (by_end or table.is_graph or options.gives(word)):
         columns.take(columns.ends[end], "group")
     else:
         columns.required("group", vocabulary.GROUP, options.group)
-    columns.reserved.update(graphs.named_ends(table) or ())
+    columns.reserved.update(ends.named_ends(table) or ())
     if options.capacity is None:
-        columns.optional("capacity", vocabulary.CAPACITY, None)
+        if (quota := columns.optional("capacity", vocabulary.CAPACITY, None)) is not None:
+            columns.expected[quota] = NUMBER
     else:
         columns.reserved.update(named(table, vocabulary.CAPACITY))
 
@@ -35,15 +36,17 @@ def read_groups(columns: Columns) -> Fields:
         columns.source.notes.append(f"{quoted(min(doubtful))} was read as the name of a group.")
     return {
         "groups": groups,
-        "capacities": _capacity(columns) if quota is None else _quotas(columns, groups, quota),
+        "capacities": common_capacity(columns.source)
+        if quota is None
+        else _quotas(columns, groups, quota),
     }
 
 
-def _capacity(columns: Columns) -> int:
-    if columns.options.capacity is None:
-        columns.source.notes.append("Each group may give one item (see --capacity).")
+def common_capacity(source: Source) -> int:
+    if source.options.capacity is None:
+        source.notes.append("Each group may give one item (see --capacity).")
         return 1
-    return columns.options.capacity
+    return source.options.capacity
 
 
 def _quotas(columns: Columns, groups: list[str], column: int) -> dict[str, int]:
@@ -54,5 +57,4 @@ def _quotas(columns: Columns, groups: list[str], column: int) -> dict[str, int]:
         if quotas.setdefault(groups[row], quota) != quota:
             fault = f"differs from the {quotas[groups[row]]} above it in its group (see --capacity)"
             columns.table.refuse(row, column, fault)
-    columns.source.notes.append(f"Capacities are from {columns.table.title(column)}.")
     return quotas

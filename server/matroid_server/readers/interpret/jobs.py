@@ -1,22 +1,29 @@
 """Rows as jobs that each take one slot. With dates, a slot is a day."""
 
-from collections.abc import Sequence
-
 from matroid_server import limits
-from matroid_server.errors import quoted
-from matroid_server.readers import vocabulary
-from matroid_server.readers.dates import date_order, day_number, is_date
-from matroid_server.readers.interpret.columns import Columns, Fields
-from matroid_server.readers.numbers import is_number, read_numbers
-from matroid_server.readers.source import bad_option
+from matroid_server.readers.interpret.columns import Columns, Expected, Fields, named, paired
+from matroid_tables import vocabulary
+from matroid_tables.dates import date_order, day_number, has_time_of_day, is_date
+from matroid_tables.errors import bad_option, quoted
+from matroid_tables.numbers import is_number, read_numbers
+from matroid_tables.table import Table
+from matroid_tables.vocabulary import TIME
+
+_DATE = Expected(is_date, "is not a date")
+_SLOT = Expected(
+    is_number, "is not a slot or a date", "write slots as whole numbers, or days as in 2025-01-31"
+)
 
 
-def are_slots(cells: Sequence[str]) -> bool:
-    return not cells or any(is_number(cell) or is_date(cell) for cell in cells)
+def timed_columns(table: Table) -> tuple[int, int] | None:
+    """Two columns such as start_day and end_day."""
+    spans = [(a, b) for stem, a, b in paired(table) if TIME.intersection(stem.split())]
+    return spans[0] if len(spans) == 1 else None
 
 
 def assign_deadlines(columns: Columns) -> None:
-    columns.required("deadline", vocabulary.DEADLINE, columns.options.deadline)
+    column = columns.required("deadline", vocabulary.DEADLINE, columns.options.deadline)
+    _expect_slots(columns, [column])
 
 
 def read_deadlines(columns: Columns) -> Fields:
@@ -37,9 +44,17 @@ def read_deadlines(columns: Columns) -> Fields:
 
 
 def assign_intervals(columns: Columns) -> None:
-    options = columns.options
-    columns.required("start", vocabulary.START, options.start)
-    columns.required("end", vocabulary.END + vocabulary.DEADLINE, options.end or options.deadline)
+    options, table = columns.options, columns.table
+    start, end = options.start, options.end or options.deadline
+    if not (start or end or named(table, vocabulary.START)) and (span := timed_columns(table)):
+        start, end = (table.names[column] for column in span)
+    first = columns.required("start", vocabulary.START, start)
+    last = columns.required("end", vocabulary.END + vocabulary.DEADLINE, end)
+    _expect_slots(columns, [first, last])
+
+
+def _expect_slots(columns: Columns, which: list[int]) -> None:
+    columns.expected.update(dict.fromkeys(which, _DATE if _are_dates(columns, which) else _SLOT))
 
 
 def read_intervals(columns: Columns) -> Fields:
@@ -65,16 +80,24 @@ def whole_numbers(columns: Columns, column: int) -> list[int]:
     return list(map(int, numbers))
 
 
+def _are_dates(columns: Columns, which: list[int]) -> bool:
+    cells = {cell for column in which for cell in columns.table.columns[column]}
+    # Some numbers are also dates, as 20210304 is.
+    if any(is_date(cell) for cell in cells if not cell.isdigit()):
+        return True
+    numbers = list(filter(str.isdigit, cells))
+    return bool(numbers) and all(map(is_date, numbers))
+
+
 def _date_order(columns: Columns, which: list[int]) -> str | None:
     """How to read these columns as dates, or None if they hold numbers."""
-    cells = [cell for column in which for cell in columns.table.columns[column]]
-    # Some numbers are also dates, as 20210304 is.
-    if all(map(str.isdigit, cells)) and not (cells and all(map(is_date, cells))):
+    table = columns.table
+    if not _are_dates(columns, which):
         return None
-    if not any(map(is_date, cells)):
-        return None
-    columns.source.notes.append("Dates were read as one slot a day.")
-    return date_order(columns.source, columns.table, which)
+    timed = any(has_time_of_day(cell) for column in which for cell in table.columns[column])
+    ignored = ", and their times of day were ignored" if timed else ""
+    columns.source.notes.append(f"Dates were read as one slot a day{ignored}.")
+    return date_order(columns.source, table, which)
 
 
 def _days(columns: Columns, column: int, order: str) -> list[int]:

@@ -3,11 +3,11 @@
 import re
 
 from matroid_server import limits
-from matroid_server.errors import check_limit, quoted
 from matroid_server.readers.interpret.columns import Columns, Fields
-from matroid_server.readers.numbers import decimal_mark, is_number, not_a_number, spelled
 from matroid_server.readers.shapes import Matrix
-from matroid_server.readers.source import Source, bad_option
+from matroid_server.readers.source import Source
+from matroid_tables.errors import bad_option, check_limit, quoted, unreadable
+from matroid_tables.numbers import decimal_mark, is_number, not_a_number, spelled
 
 _FRACTION = re.compile(r"[-+]?\d{1,400}/\d{1,400}", re.ASCII)
 _PRIME = re.compile(r"(?:gf)?\(?(\d{1,400})\)?", re.ASCII)
@@ -29,19 +29,22 @@ def read_table(columns: Columns) -> Fields:
     source, table = columns.source, columns.table
     if source.options.weight_column or source.options.label:
         raise bad_option("a matrix has no column of weights or labels; see --weights-file")
+    if not table.names:
+        raise unreadable("the matrix has no columns")
     check_limit("the size of the matrix", len(table) * len(table.names), limits.MAX_MATRIX_CELLS)
     used = list(range(len(table.names)))
     words = not any(is_number(cell) or _FRACTION.fullmatch(cell) for cell in table.columns[0])
-    if len(used) > 1 and len(table) and (words or (any(table.names) and not table.names[0])):
-        source.notes.append("The first column was read as the names of the rows.")
-        used = used[1:]
+    is_guessed = source.options.row_names is None and words
+    if len(used) > 1 and len(table) and (table.row_names or is_guessed):
+        source.notes.append("The first column was read as the names of the rows (see --row-names).")
+        used = used[max(1, table.row_names) :]
     decimal = decimal_mark(source, table, used)
 
     def entry(row: int, column: int) -> int | str:
         cell = table.columns[column][row]
         text = cell if _FRACTION.fullmatch(cell) else spelled(cell, decimal)
         if text is None:
-            table.refuse(row, column, not_a_number(cell, decimal))
+            table.refuse(row, column, not_a_number(source, cell, decimal))
         return int(text) if text.lstrip("-").isdigit() else text
 
     entries = [[entry(row, column) for row in range(len(table))] for column in used]

@@ -16,6 +16,11 @@ _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,200}encoding=[\"']([\w.-]+)")
 # Windows code pages for scripts other than Latin, whose words are runs of bytes above 127.
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE_WORDS = 2000
+# What Windows, DOS and old Macs write, most widespread first. Latin-1 decodes anything.
+CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp932", "gbk", "cp949", "cp950", "mac-roman", "cp850", "cp437", "latin-1"),
+)
 
 
 def evident_encoding(head: bytes) -> str | None:

@@ -7,8 +7,8 @@ import re
 from collections.abc import Sequence
 from datetime import date
 
-from matroid_server.readers.shapes import Table
-from matroid_server.readers.source import Source
+from matroid_tables.source import AnySource
+from matroid_tables.table import Table
 
 _MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
 _MONTHS += ["september", "october", "november", "december"]
@@ -18,6 +18,24 @@ _CLOCK = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?"
 _TIME = rf"(?:(?:t|,? (?:at )?){_CLOCK} ?(?:z|utc|gmt|[-+][\d:]+)?)?"
 _DATE = re.compile(rf"{_WEEKDAY}{_PART}{_GAP}{_PART}{_GAP}{_PART}\.?{_TIME}", re.ASCII)
 _COMPACT = re.compile(r"((?:19|20|21)\d\d)(\d\d)(\d\d)", re.ASCII)
+_MONTH = "|".join(f"{name[:3]}(?:{name[3:]})?" for name in _MONTHS) + "|sept"
+_DAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+_MOMENT = re.compile(
+    rf"""
+    (.*[ t])?{_CLOCK.replace(" ", "[ ]")}.*         # 09:00, Mon 9:30 pm
+    | \d\d?([.]\d\d)?[ ]?([ap][.]?m[.]?|uhr) | \d\d?h(\d\d)?
+    | (\d+\w{{0,2}}[-/., ]*)?({_MONTH}|{_DAY})([-/., ']*\d+\w{{0,2}})*[.]?   # Jan, 4 Mar, Mar-21
+    | (week|wk|kw|day|month|slot|sprint|period|quarter)[-_ ]?\d+
+    | q[1-4][-/ ']+\d+ | \d\d?[-/](19|20)\d\d
+    | (19|20)\d\d\D{{1,2}}\d\d?(\D\d\d?)?\D?      # 2021-03, 2021-W09, 2021-02-30
+    | \d\d?/\d\d?(/\d+)? | \d\d?\W+\w+\W+(de[ ])?(19|20)\d\d   # 4/3, 4. März 2021
+    | morning|noon|midday|afternoon|evening|night|midnight|today|tomorrow
+    | spring|summer|autumn|fall|winter
+    """,
+    re.VERBOSE,
+)
+# Longer cells are sentences, and would only slow the patterns down.
+_LONGEST_MOMENT = 60
 _ORDERS = ("dmy", "mdy", "ymd")
 # As in POSIX, a two-digit year is from 1969 to 2068.
 _FIRST_YEAR = 1969
@@ -50,7 +68,19 @@ def is_date(cell: str) -> bool:
     return any(day_number(cell, order) for order in _ORDERS)
 
 
-def date_order(source: Source, table: Table, columns: Sequence[int]) -> str:
+def is_moment(cell: str) -> bool:
+    """Whether a cell that is no plain number tells a time, even one that cannot be read."""
+    if len(cell) > _LONGEST_MOMENT or re.fullmatch(r"\d*[.,]?\d*", cell):
+        return False
+    return is_date(cell) or _MOMENT.fullmatch(cell.lower()) is not None
+
+
+def has_time_of_day(cell: str) -> bool:
+    clock = re.search(_CLOCK, cell.lower())
+    return clock is not None and re.search("[1-9]", clock[0]) is not None
+
+
+def date_order(source: AnySource, table: Table, columns: Sequence[int]) -> str:
     """The one order that every date in these columns can be read in."""
     if source.options.date_order:
         return source.options.date_order

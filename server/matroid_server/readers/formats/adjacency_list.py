@@ -1,0 +1,122 @@
+"""A vertex and then its neighbours on each line, and networkx's form with a line for each."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from matroid_server.readers.formats.format import Format, bad_line, check_count, whole
+from matroid_server.readers.formats.python_values import ATTRIBUTES, attributes_in
+from matroid_server.readers.shapes import Edges
+from matroid_server.readers.source import Source
+from matroid_tables.delimiters import likeliest_delimiter
+from matroid_tables.splitting import split_line
+from matroid_tables.table import Table
+
+# What networkx writes first: the command, the time and the graph's name.
+_BANNER = re.compile(r"#.*\n\s*# GMT .*\n\s*#")
+_WITH_COLON = re.compile(r"([^\s:,;]+) ?:(?:\s+(.*))?")
+
+
+def recognises(source: Source) -> bool:
+    """Without networkx's banner, only if every neighbour has a line of its own."""
+    if _BANNER.match(source.head) or source.suffix in FORMAT.suffixes:
+        return True
+    sample = [line.strip() for line in source.sample]
+    if len(sample) < 2 or source.options.header or source.options.source:
+        return False
+    if all(map(_WITH_COLON.fullmatch, sample)) or _is_multiline(source):
+        return True
+    delimiter = _delimiter(source)
+    rows = [_words(line, delimiter) for line in sample]
+    lengths = set(map(len, rows))
+    if not all(rows) or len({row[0] for row in rows}) < len(rows):
+        return False
+    if len(lengths) == 1 and max(lengths) < 4:
+        return False
+    rows = [row for _, row in _lists(source)]
+    heads = {row[0] for row in rows}
+    if len(heads) < len(rows) or not all(map(heads.issuperset, rows)):
+        return False
+    return (len(rows[-1]) == 1) or len(set(map(len, rows[1:]))) > 2 or _is_mutual(rows)
+
+
+def read(source: Source) -> Table:
+    if _is_multiline(source):
+        return _multiline(source)
+    lists = list(_lists(source))
+    is_mutual = _is_mutual([row for _, row in lists])
+    edges, seen = Edges(), set()
+    for number, (vertex, *neighbours) in lists:
+        for other in neighbours:
+            if not (is_mutual and other in seen):
+                edges.add(number, vertex, other)
+        seen.add(vertex)
+    if is_mutual:
+        source.notes.append("Each edge is listed at both of its ends, and counts once.")
+    return edges.table()
+
+
+def _delimiter(source: Source) -> str:
+    if source.options.delimiter:
+        return source.options.delimiter
+    # Most lines may be a lone vertex, and so any mark at all beats none.
+    mark = likeliest_delimiter(source)
+    if any(len(split_line(line, mark)) > 1 for line in source.sample):
+        return mark
+    return next((m for m in "\t;|" if any(m in line for line in source.sample)), " ")
+
+
+def _words(line: str, delimiter: str) -> list[str]:
+    return list(filter(None, split_line(line, delimiter)))
+
+
+def _lists(source: Source) -> Iterator[tuple[int, list[str]]]:
+    delimiter = _delimiter(source)
+    has_colons = all(_WITH_COLON.fullmatch(line.strip()) for line in source.sample)
+    for number, line in source.lines(source.comment_marks):
+        if has_colons and (found := _WITH_COLON.fullmatch(line)):
+            others = (found[2] or "").rstrip(",").strip("[]{}")
+            yield number, [found[1], *_words(others, "," if "," in others else " ")]
+        elif row := _words(line, delimiter):
+            yield number, row
+
+
+def _is_mutual(rows: list[list[str]]) -> bool:
+    arcs = Counter((vertex, other) for vertex, *others in rows for other in others)
+    is_once = len({row[0] for row in rows}) == len(rows)
+    has_edges = any(u != v for u, v in arcs)
+    return is_once and has_edges and all(arcs[v, u] == count for (u, v), count in arcs.items())
+
+
+def _is_multiline(source: Source) -> bool:
+    """Whether a line such as "a 2" is followed by lines such as "b {'weight': 4}"."""
+    ends_in_attributes = [ATTRIBUTES.search(line.strip()) is not None for line in source.sample]
+    return any(ends_in_attributes) and re.search(r".\W\d+\s*$", source.sample[0]) is not None
+
+
+def _multiline(source: Source) -> Table:
+    edges = Edges()
+    vertex, declared, found = "", 0, 0
+    for number, line in source.lines(("#",)):
+        if not line:
+            continue
+        if found < declared:
+            if not (tail := ATTRIBUTES.search(line)):
+                raise bad_line(number, line, "a neighbour and a dictionary")
+            edges.add(number, vertex, line[: tail.start()].strip(), attributes_in(number, tail[2]))
+            found += 1
+        elif head := re.fullmatch(r"(.*)[\s,;|](\d+)", line):
+            vertex, declared, found = head[1].strip(), whole(head[2], number, "a count"), 0
+        else:
+            raise bad_line(number, line, "a vertex and the number of its neighbours")
+    check_count("neighbours of its last vertex", declared, found)
+    return edges.table()
+
+
+FORMAT = Format(
+    name="adjacency-list",
+    title="an adjacency list",
+    suffixes=(".adjlist", ".multiline_adjlist"),
+    recognises=recognises,
+    read=read,
+)

@@ -1,0 +1,98 @@
+"""Edges as people type them: "a -> b" or "a -- b", in chains too, and perhaps with a weight."""
+
+import re
+from itertools import pairwise
+
+from matroid_server.readers.formats.format import Format, bad_line
+from matroid_server.readers.shapes import Edges
+from matroid_server.readers.source import Source
+from matroid_tables.errors import quoted, unreadable
+from matroid_tables.header import familiar_names
+from matroid_tables.table import Table
+
+_ARROW = re.compile(r"(<?[-=]{1,2}>|<[-=]{1,2}|-{2,3}|[→←↔⇒⟶]|(?<=\s)[-\u2013\u2014](?=\s))")
+_NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?"
+# After a mark or in brackets, a number is surely the weight. After a space, it may end the name.
+_MARKED_WEIGHT = re.compile(
+    rf"(?:[:=\t]|,(?<!\d,)|,(?=\s)|;)\s*({_NUMBER})$|\s[(\[](?:\w+\s*=\s*)?({_NUMBER})[)\]]$"
+    rf"|^\d+,({_NUMBER})$"
+)
+_BARE_WEIGHT = re.compile(rf"\s({_NUMBER})$")
+_TUPLE = re.compile(r"\([^()]*\)")
+
+
+def recognises(source: Source) -> bool:
+    """Every line has an arrow between two names, apart from a title or a header."""
+    options, sample = source.options, source.sample
+    if options.delimiter or options.source or options.header:
+        return False
+    edges = list(map(_is_edge, sample))
+    if len(edges) > 1 and not edges[0]:
+        # Above "a -- b,4", a header such as "label,weight" shows that the arrow is within a cell.
+        if re.search(r"[,;\t|]", sample[0]) or len(edges) < 3:
+            return False
+        edges = edges[1:]
+    return bool(edges) and all(edges)
+
+
+def _is_edge(line: str) -> bool:
+    *names, last = [part.strip() for part in _ARROW.split(line.strip().rstrip(";,"))[::2]]
+    if not names or not all(names) or not last:
+        return False
+    names.append(_MARKED_WEIGHT.sub("", last).strip())
+    if any(re.search(r"[,;\t|]", _TUPLE.sub("", name)) for name in names):
+        return False
+    # In "a--b c--d" and "x--y z", the dashes are parts of the names.
+    is_tight = re.search(r"\S(->|--)[^\s>-]", line) is not None
+    return not (is_tight and any(" " in _BARE_WEIGHT.sub("", name) for name in names[1:]))
+
+
+def read(source: Source) -> Table:
+    chains: list[tuple[int, list[str]]] = []
+    for number, line in source.lines(source.comment_marks):
+        if _is_edge(line) and (chains or not _is_header(source, line)):
+            chains.append((number, [part.strip() for part in _ARROW.split(line.rstrip(";,"))]))
+        elif line and (chains or line != source.sample[0].strip()):
+            raise bad_line(number, line, "an edge such as 'a -> b'")
+        elif line:
+            source.skip_rows("row above the table", [number], [line], "")
+    weight_at_end = _BARE_WEIGHT if _end_in_weights(chains) else None
+    edges = Edges()
+    for number, parts in chains:
+        names, arrows, weight = parts[::2], parts[1::2], []
+        found = _MARKED_WEIGHT.search(names[-1])
+        if found := found or (weight_at_end and weight_at_end.search(names[-1])):
+            weight = [("weight", next(filter(None, found.groups())))]
+            names[-1] = names[-1][: found.start() or found.start(found.lastindex or 0) - 1].strip()
+        for arrow, (u, v) in zip(arrows, pairwise(name.strip('"') for name in names), strict=True):
+            is_reversed = arrow == "←" or (arrow[0] == "<" and arrow[-1] != ">")
+            edges.add(number, *((v, u) if is_reversed else (u, v)), weight)
+    return edges.table()
+
+
+def _is_header(source: Source, line: str) -> bool:
+    words = [word for word in _ARROW.sub(" ", line).split() if len(word) > 1]
+    return familiar_names(source, words) > 1 and source.head.count(words[0]) == 1
+
+
+def _end_in_weights(chains: list[tuple[int, list[str]]]) -> bool:
+    """Whether a number after the last name is a weight, or belongs to it as in "Gate 2"."""
+    sources = {name for _, parts in chains for name in parts[:-1:2]}
+    numbered = [(n, parts[-1]) for n, parts in chains if _BARE_WEIGHT.search(parts[-1])]
+    numbered = [(n, name) for n, name in numbered if not _MARKED_WEIGHT.search(name)]
+    if not any(map(_BARE_WEIGHT.search, sources)):
+        return True
+    as_names = sum(name in sources for _, name in numbered)
+    as_weights = sum(_BARE_WEIGHT.sub("", name).strip() in sources for _, name in numbered)
+    if numbered and (as_names > 0) == (as_weights > 0):
+        number, name = numbered[0]
+        raise unreadable(
+            f"line {number}: the number in {quoted(name)} may be a weight or part of the name; put "
+            "a colon before each weight, or quotes around each name"
+        )
+    return as_weights > 0
+
+
+FORMAT = Format(
+    name="arrows", title="a list of arrows", suffixes=(), recognises=recognises, read=read
+)

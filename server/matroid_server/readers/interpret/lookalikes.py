@@ -1,0 +1,122 @@
+"""Tables that could pass for a list of edges, and are likely to be something else."""
+
+from matroid_server.readers.interpret.columns import Columns, has_names, holds_numbers
+from matroid_tables.dates import is_date, is_moment
+from matroid_tables.errors import quoted, unreadable
+from matroid_tables.numbers import count_up, is_number, is_value, is_zero
+from matroid_tables.table import SAMPLE_ROWS, Table, extent
+from matroid_tables.vocabulary import MISSING, meaning
+
+# Lists of edges seldom have more numbers on a line: two ends, a weight, a time and one more.
+_WIDEST_EDGE = 5
+# In a matrix the first two entries of a row are often equal, and few edges are loops.
+_LOOP_SHARE = 1 / 3
+
+
+def check_ragged(columns: Columns) -> None:
+    """Lines of differing lengths may be lists of neighbours, or hold names that were cut in two."""
+    table, options = columns.table, columns.options
+    if any(table.names) or len(table.lengths) < 2 or len(table.names) < 3:
+        return
+    rows = [row[: extent(row)] for row in zip(*table.columns, strict=True)]
+    lengths = sorted({len(row) for row in rows})
+    span = f"{lengths[0]} {'or' if lengths[-1] == lengths[0] + 1 else 'to'} {lengths[-1]}"
+    shortest = min(length for length in lengths if length > 1)
+    vertices = {cell for row in rows for cell in row[:2]}
+    extras = [cell for row in rows for cell in row[2:]]
+    is_weighted = len(table.names) == 3 and all(map(is_number, extras))
+    may_be_lists = (
+        len({row[0] for row in rows}) == len(rows)
+        and 2 * sum(cell in vertices for cell in extras) > len(extras)
+        and not (is_weighted and (options.skip_incomplete or options.weight_column))
+    )
+    as_lists = "if a row is a vertex and its neighbours, give --format adjacency-list"
+    known = {cell for row in rows if len(row) == shortest for cell in row[:2]}
+    for place, row in zip(table.places, rows, strict=True):
+        if len(row) <= shortest or row[2] in MISSING or is_value(row[2]):
+            continue
+        is_remark = row[2] not in vertices and (known >= {*row[:2]} or all(map(is_value, row[:2])))
+        if not is_remark:
+            raise unreadable(
+                f"the rows have {span} cells, so the ends of row {place}, {quoted(' '.join(row))}, "
+                "are unclear; put quotes around any name that holds "
+                + ("a space" if table.delimiter == " " else "the delimiter")
+                + (f", or {as_lists}" if may_be_lists else "")
+            )
+    if may_be_lists:
+        raise unreadable(
+            f"the rows have {span} cells; {as_lists}; if it is one edge, give --source 1 --target 2"
+        )
+
+
+def check_numbers(columns: Columns) -> None:
+    """A table of nothing but numbers may be a matrix, or may have its rows numbered."""
+    table, options = columns.table, columns.options
+    data = range(table.row_names, len(table.names))
+    if len(data) < 3 or not all(holds_numbers(table, c) for c in data[:SAMPLE_ROWS]):
+        return
+    is_told = options.unweighted or options.weight_column or options.family
+    has_named_rows = table.row_names and not holds_numbers(table, 0)
+    if has_names(table) and not has_named_rows:
+        return
+    rows = [table.row(row)[data[0] :] for row in range(min(len(table), SAMPLE_ROWS))]
+    is_square = len(table) == len(data)
+    is_hollow = is_square and all(is_zero(row[i]) for i, row in enumerate(rows))
+    is_binary = is_square and {cell for row in rows for cell in row} <= {"0", "1", "-1"}
+    is_odd = len(data) > 3 and not _could_be_edges(rows)
+    if is_hollow or is_binary or (not is_told and (is_odd or has_named_rows)):
+        first, second = map(table.reference, data[:2])
+        graph = "--format adjacency-matrix for the graph of its entries, "
+        raise unreadable(
+            f"the table may be a matrix; give {graph if is_square or has_named_rows else ''}"
+            f"--family linear for the matroid of its columns, or --source {first} "
+            f"--target {second} if its rows are edges"
+        )
+    if not any(table.names) and not options.row_names and count_up(table.columns[0]):
+        if len(data) > 3 and not (options.weight_column or options.unweighted):
+            raise unreadable(
+                "column 1 counts the rows; give --row-names yes if that is all it does, or "
+                "--row-names no if it holds vertices"
+            )
+        columns.source.notes.append(
+            "Column 1 was read as vertices. If it only numbers the rows, give --row-names yes."
+        )
+
+
+def _could_be_edges(rows: list[list[str]]) -> bool:
+    sources, targets = ([row[end].removesuffix(".0") for row in rows] for end in (0, 1))
+    loops = sum(u == v for u, v in zip(sources, targets, strict=True))
+    return (
+        len(rows) > 2
+        and len(rows[0]) <= _WIDEST_EDGE
+        and all(map(str.isdigit, sources + targets))
+        and loops < _LOOP_SHARE * len(rows)
+    )
+
+
+def check_times(columns: Columns, ends: tuple[int, int], *, is_guess: bool) -> None:
+    """Dates and times are hardly ever vertices, and "from" and "to" also name a span of time."""
+    table = columns.table
+    if columns.options.family or table.is_graph:
+        return
+    if not is_guess and meaning(table.names[ends[0]]) in ("source", "src"):
+        return
+    timed = [column for column in ends if holds_times(table, column)]
+    dated = [column for column in timed if any(map(str.isdigit, table.sample(column)[0]))]
+    if len(timed) < 2 and not (is_guess and dated):
+        return
+    spans = [c for c in range(len(table.names)) if holds_times(table, c)][:2]
+    first, last = table.reference(spans[0]), table.reference(spans[-1])
+    jobs = f"--start {first} --end {last}" if len(spans) == 2 else f"--deadline {first}"
+    advice = f"for jobs, give {jobs}"
+    if not is_date(table.sample(timed[0])[0]):
+        advice = f"for jobs, write slots as whole numbers or days as in 2025-01-31, and give {jobs}"
+    raise unreadable(
+        f"{table.title(timed[0])} holds times such as {quoted(table.sample(timed[0])[0])}; "
+        f"{advice}; if they are vertices after all, give --family graphic"
+    )
+
+
+def holds_times(table: Table, column: int) -> bool:
+    sample = table.sample(column)
+    return 2 * sum(map(is_moment, sample)) > len(sample)

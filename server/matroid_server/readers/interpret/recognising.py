@@ -1,0 +1,53 @@
+"""Which family a table holds, when no option says."""
+
+from matroid_server.readers.interpret import ends, jobs
+from matroid_server.readers.interpret.columns import named
+from matroid_server.readers.interpret.lookalikes import holds_times
+from matroid_tables import vocabulary
+from matroid_tables.errors import TableError, unreadable
+from matroid_tables.numbers import is_value
+from matroid_tables.table import Table
+
+# Beside a column with one of these names, a start and an end are times however they are written.
+_JOBS = ("job", "task", "project", "shift", "meeting", "activity", "event")
+
+
+class UnknownTable(TableError):
+    """Nothing says what the table holds, so it may be the wrong sheet of a workbook."""
+
+
+def evident_family(table: Table) -> str:
+    if table.is_graph or ends.named_ends(table):
+        return "graphic"
+    starts, finishes, deadlines, groups = (
+        named(table, words)
+        for words in (vocabulary.START, vocabulary.END, vocabulary.DEADLINE, vocabulary.GROUP)
+    )
+    if starts and (finishes or deadlines):
+        are_places = finishes and not named(table, _JOBS) and _are_places(table, starts[0])
+        return "graphic" if are_places else "convex-transversal"
+    if deadlines and groups:
+        raise unreadable(
+            "the table has deadlines and groups; give --family scheduling or --family partition"
+        )
+    if deadlines or groups:
+        return "scheduling" if deadlines else "partition"
+    if ends.paired_ends(table):
+        return "graphic"
+    if jobs.timed_columns(table):
+        return "convex-transversal"
+    if len(table.names) < 2:
+        raise UnknownTable("invalid-file", ends.ONE_COLUMN)
+    if not ends.are_evident(table):
+        raise UnknownTable(
+            "invalid-file",
+            "cannot tell what the table holds; give --source and --target for edges, --group for "
+            "items, --deadline or --start and --end for jobs, or --family linear for a matrix; "
+            + table.listing(),
+        )
+    return "graphic"
+
+
+def _are_places(table: Table, column: int) -> bool:
+    cells = table.columns[column]
+    return bool(cells) and not any(map(is_value, set(cells))) and not holds_times(table, column)
