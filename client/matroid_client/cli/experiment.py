@@ -1,4 +1,4 @@
-"""The command that measures the paper's theorems."""
+"""The command that measures the paper's theorems, and what hints save."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -13,7 +13,7 @@ from matroid_client.cli.progress import progress_bar
 
 def experiment(
     name: Annotated[
-        Literal["scaling", "lower-bound", "cost-functions"], Argument(help="Which to run.")
+        Literal["scaling", "lower-bound", "cost-functions", "hints"], Argument(help="Which to run.")
     ],
     *,
     out: Annotated[Path, Option(metavar="DIR", help="Where its CSV and plot go.")] = Path(
@@ -22,7 +22,7 @@ def experiment(
     large: Annotated[bool, flag("large", "Use larger sizes, and take far longer.")] = False,
     seed: Seed = 0,
 ) -> None:
-    """Measure one of the paper's results over a private HTTP oracle."""
+    """Measure one of the paper's results, or what hints save, over a private HTTP oracle."""
     with progress_bar() as report:
         done = experiments.experiment(name, out, large=large, seed=seed, progress=report)
     print("\n".join(done.findings))

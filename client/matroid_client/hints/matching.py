@@ -37,6 +37,24 @@ def match(ours: Sequence[str], theirs: Sequence[str]) -> Match:
     return Match(own, "label") if (own >= 0).sum() > needed else by_number
 
 
+def with_edited_rows(own: Ints, size: int) -> Ints:
+    """`own`, and each other element paired with an unmatched one in its place among the hint's.
+
+    `size` is the hint's. Such a pair has the same matched rows before and after it, so it is
+    probably one record that was edited.
+    """
+    padded = np.concatenate(([-1], own, [size]))
+    matched = np.concatenate(([0], np.flatnonzero(own >= 0) + 1, [len(own) + 1]))
+    shifts = padded[matched] - matched
+    others = np.flatnonzero(own < 0) + 1
+    after = matched.searchsorted(others)
+    partners = others + shifts[after]
+    paired = (shifts[after - 1] == shifts[after]) & ~np.isin(partners, own)
+    near = own.copy()
+    near[others[paired] - 1] = partners[paired]
+    return near
+
+
 def _pair_off(
     own: Ints, ours: Sequence[str], theirs: Sequence[str], key: Callable[[str], str]
 ) -> None:

@@ -48,6 +48,10 @@ class Proposer:
         self._note_tried(around)
         return around
 
+    def vouched_basis(self) -> Ints:
+        """The predicted best basis of the elements that were in a circuit that held."""
+        return self._predictor.predict(self._order[self.suspicion.vouched[self._order]]).basis
+
     def mend(self, elements: Ints, rests: Sets) -> int:
         """Take note of these elements' true circuits. Returns how many the hint had wrong."""
         self._predictor, fitting, changed = self._predictor.mended(elements, rests)

@@ -1,4 +1,4 @@
-"""The paper's results, measured over a real HTTP oracle."""
+"""The paper's results, and what hints save, measured over a real HTTP oracle."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -16,7 +16,7 @@ from matroid_client.http.private import private_server
 from matroid_client.running.results import Progress
 
 # Each is a module with `measure(lab)`, `findings(points)` and `draw(points, path)`.
-NAMES = ("scaling", "lower-bound", "cost-functions")
+NAMES = ("scaling", "lower-bound", "cost-functions", "hints")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from matroid_client.hints.matching import with_edited_rows
 from matroid_client.hints.predictors import pooling
 from matroid_client.hints.predictors.compiled import compiled
 from matroid_client.hints.predictors.prediction import Mended, Prediction, Predictor
@@ -12,18 +13,20 @@ from matroid_client.queries.group_testing import Indices
 
 
 class GraphPredictor(Predictor):
-    def __init__(self, own: Ints, ends: Ints) -> None:
+    def __init__(self, own: Ints, ends: Ints, near: Ints | None = None) -> None:
         """`ends` has a row for each of the hint's edges, with the numbers of its two vertices."""
         super().__init__(own)
         self._ends = ends
+        self._near = with_edited_rows(own, len(ends)) if near is None else near
+        """Also has, for an element that the hint lacks, an edge that may be its older form."""
 
     def surroundings(self, elements: Ints, usable: Ints, size: int) -> Proposals:
         """For each end of each edge, the start of a breadth-first tree from there."""
-        elements, usable = self._known(elements), self._known(usable)
+        elements, usable = elements[self._near[elements] >= 0], self._known(usable)
         vertex = self._ends[self._own[usable]].ravel()
         ends = np.arange(len(vertex), dtype=np.int32)
         ends_at = Sets.grouped(ends, vertex, int(self._ends.max(initial=-1)) + 1)
-        roots, elements = self._ends[self._own[elements]].ravel(), elements.repeat(2)
+        roots, elements = self._ends[self._near[elements]].ravel(), elements.repeat(2)
         lengths = np.zeros(len(roots), np.int32)
         trees = _trees(
             roots, elements, usable, vertex, ends_at.members, ends_at.bounds, size, lengths
@@ -36,12 +39,14 @@ class GraphPredictor(Predictor):
     def mended(self, elements: Ints, rests: Sets) -> Mended:
         """An edge whose rest is a path comes to join the two tips of that path."""
         ends, fitting, changed = self._ends.copy(), np.zeros(len(elements), np.bool_), 0
-        for number, (edge, rest) in enumerate(zip(self._own[elements], rests, strict=True)):
+        for number, (edge, rest) in enumerate(zip(self._near[elements], rests, strict=True)):
             vertices, degrees = np.unique(self._ends[self._own[rest]], return_counts=True)
             if len(tips := vertices[degrees == 1]) == 2:
                 changed += set(tips) != set(ends[edge])
                 ends[edge], fitting[number] = tips, True
-        return Mended(GraphPredictor(self._own, ends), fitting, changed)
+        own = self._own.copy()
+        own[elements[fitting]] = self._near[elements[fitting]]
+        return Mended(GraphPredictor(own, ends, self._near), fitting, changed)
 
     def _predict(self, order: Ints) -> Prediction:
         return _GraphPrediction(order, self._ends[self._own[order]].ravel())

@@ -44,11 +44,11 @@ class Checker:
         self.was_right = True
         """Whether the oracle has agreed with all that was predicted."""
 
-    def probe_basis(self) -> Asking[None]:
-        """Find how much of the predicted basis is independent, which bounds greedy's bill."""
-        state, predicted = self._state, self._proposer.prediction.basis
+    def probe_basis(self, predicted: Ints) -> Asking[None]:
+        """Find how much of a predicted basis is independent, which bounds greedy's bill."""
+        state = self._state
         chain = np.concatenate((state.basis, predicted[self._undecided()[predicted]]))
-        self._independent[state.basis] = True
+        self._independent = np.isin(np.arange(len(state.order)), state.basis)
         proven, goal = state.rank, len(chain)
         while proven < goal and state.remaining:
             length = bisect_right(range(1, goal + 1), self._guarantee.slack(), key=self._price)
@@ -59,6 +59,11 @@ class Checker:
                 proven = length
             else:
                 goal, self.was_right = length // PROBE_RETREAT, False
+
+    def probe_again(self) -> Asking[None]:
+        """If the first probe failed early, the slack is small. Trusted elements may get further."""
+        if 2 * self._guarantee.greedy_bill() < self._worth.cumsum()[-1]:
+            yield from self.probe_basis(self._proposer.vouched_basis())
 
     def check_proposals(self) -> Asking[None]:
         """Check the present prediction's circuits a stake at a time, until a stake is lost."""

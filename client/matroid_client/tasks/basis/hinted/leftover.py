@@ -54,7 +54,7 @@ def kinds_of(proposer: Proposer, known: Answers) -> Indices:
     kinds[blame > SOME_BLAME] = Kind.BLAMED
     kinds[proposer.prediction.spanned] = Kind.SPANNED
     kinds[wrong] = Kind.WRONG
-    kinds[~known] = Kind.UNKNOWN
+    kinds[~(known | proposer.suspicion.vouched)] = Kind.UNKNOWN
     return kinds
 
 

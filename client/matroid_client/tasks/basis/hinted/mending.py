@@ -26,31 +26,34 @@ PATIENCE = 2
 
 
 class Mender:
-    def __init__(self, guarantee: Guarantee, proposer: Proposer) -> None:
-        self._guarantee, self._proposer = guarantee, proposer
-        self._step = guarantee.price(len(proposer.prediction.basis) + 1)
-        self._largest = {
-            "blamed": len(proposer.prediction.basis),
-            "untried": len(proposer.prediction.basis),
-        }
-        """For each kind of suspect, the largest search that has not lost."""
+    def __init__(self, guarantee: Guarantee, proposer: Proposer, known: Answers) -> None:
+        self._guarantee, self._proposer, self._known = guarantee, proposer, known
+        rank = len(proposer.prediction.basis)
+        self._step = guarantee.price(rank + 1)
+        self._largest = {"likely": rank, "untried": rank}
+        """For each kind of suspect, a bound on the sizes of search that have not lost."""
         self.saved = 0
         """About what the mends so far will save."""
 
-    def run(self) -> Asking[None]:
+    def run(self, *, doubt_untried: bool) -> Asking[None]:
         """Search ever further around the suspects, for as long as it pays."""
-        guarantee, suspicion = self._guarantee, self._proposer.suspicion
-        for kind, largest in self._largest.items():
+        guarantee = self._guarantee
+        for kind in ("likely", "untried") if doubt_untried else ("likely",):
             size = FIRST_SIZE
-            while size <= largest and guarantee.price(size) < LARGEST_SHARE * self._step:
+            while (
+                size <= self._largest[kind] and guarantee.price(size) < LARGEST_SHARE * self._step
+            ):
                 loss = guarantee.spent - self.saved
-                wrong = suspicion.likely_wrong
-                yield from self._search(
-                    wrong if kind == "blamed" else ~(wrong | suspicion.vouched), size
-                )
+                if (suspects := self._suspects(kind)).any():
+                    yield from self._search(suspects, size)
                 if guarantee.spent - self.saved - loss > PATIENCE * self._step:
-                    largest = self._largest[kind] = size - 1
+                    self._largest[kind] = size - 1
                 size *= GROWTH
+
+    def _suspects(self, kind: str) -> Answers:
+        suspicion = self._proposer.suspicion
+        likely = suspicion.likely_wrong | ~(self._known | suspicion.vouched)
+        return likely if kind == "likely" else ~(likely | suspicion.vouched)
 
     def _search(self, suspects: Answers, size: int) -> Asking[None]:
         around = self._proposer.surroundings(suspects, size)

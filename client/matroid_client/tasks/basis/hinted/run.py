@@ -76,22 +76,21 @@ def _try_readings(
 
 def _try_reading(guarantee: Guarantee, proposer: Proposer, hinting: Hinting) -> Asking[bool]:
     """Check its predictions, each made in the light of the last. Returns whether all was right."""
-    checker, mender = Checker(guarantee, proposer, hinting), Mender(guarantee, proposer)
-    yield from checker.probe_basis()
-    start = guarantee.spent
+    checker = Checker(guarantee, proposer, hinting)
+    mender = Mender(guarantee, proposer, hinting.hint.known)
+    yield from checker.probe_basis(proposer.prediction.basis)
+    start, poor = guarantee.spent, 0
     yield from checker.check_proposals()
-    poor = 0
-    for _ in range(MOST_PREDICTIONS):
+    for attempt in range(MOST_PREDICTIONS):
         is_useless = checker.saved <= BREAK_EVEN * (guarantee.spent - start)
-        if (
-            checker.was_right
-            or is_useless
-            or poor == POOR_PREDICTIONS
-            or not guarantee.state.remaining
-        ):
+        if is_useless or poor == POOR_PREDICTIONS or not guarantee.state.remaining:
             break
-        gain = checker.saved + mender.saved - guarantee.spent
-        yield from guarantee.spend(mender.run())
+        if attempt == 0 and not checker.was_right:
+            yield from checker.probe_again()
+        gain, mended = checker.saved + mender.saved - guarantee.spent, mender.saved
+        yield from guarantee.spend(mender.run(doubt_untried=not checker.was_right))
+        if checker.was_right and mender.saved == mended:
+            break
         proposer.predict_again()
         yield from checker.check_proposals()
         poor = 0 if checker.saved + mender.saved - guarantee.spent > gain else poor + 1
