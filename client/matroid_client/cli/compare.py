@@ -48,7 +48,7 @@ def compare(
         from matroid_client.analysis.plotting import check_plot_path  # matplotlib is slow to import
 
         check_plot_path(plot)
-    needs_weights = "weights" in contests()[task].options
+    needs_weights = "weights" in contests()[task].options and not weights.weights_file
     with open_source(matroid, reading, connection, needs_weights=needs_weights) as oracle:
         given = weights.read(oracle)
         result = output.deliver(
