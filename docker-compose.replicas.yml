@@ -15,6 +15,7 @@ x-replica: &replica
     start_period: 60s
   depends_on:
     postgres: {condition: service_healthy}
+  init: true
   stop_grace_period: 40s
   restart: unless-stopped
 

@@ -15,6 +15,8 @@ services:
       interval: 5s
       timeout: 8s
       start_period: 60s
+    # The server starts child processes, and something has to clear away any that are orphaned.
+    init: true
     stop_grace_period: 40s
     restart: unless-stopped
 
