@@ -7,7 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from matroid_client.errors import InvalidInput
 from matroid_client.tasks.intersection.algorithms.spans import Exact
+
+# Python writes no whole number of more than 4,300 digits, so a result could not be saved.
+_MOST_DIGITS = 4000
 
 
 class Objective:
@@ -26,6 +30,10 @@ class Objective:
         self.scale = math.lcm(*{denominator for _, denominator in ratios})
         self._scaled = [self.sign * top * (self.scale // bottom) for top, bottom in ratios]
         spread = sum(map(abs, self._scaled))
+        if spread >= 10**_MOST_DIGITS:
+            raise InvalidInput(
+                f"the weights add up to more than {_MOST_DIGITS:,} digits, the limit"
+            )
         self._losses = -sum(value for value in self._scaled if value < 0)
         self.bonus = spread + 1 if largest or minimize else 0
         fits = spread + (len(weights) + 1) * self.bonus < 2**61

@@ -18,6 +18,8 @@ from matroid_client.text import counted, quoted
 _NAMES = ("first", "second")
 # Greedy screens this many elements in one request, and then asks about the survivors one by one.
 _SCREENED = 64
+# A total of decimals is saved as the nearest float, which is this close to it.
+_FLOAT_PRECISION, _LEAST_FLOATS = Fraction(1, 2**51), Fraction(1, 2**1073)
 
 
 def check_intersection(examiner: Examiner, result: IntersectionResult) -> str:
@@ -62,18 +64,16 @@ def _check_members(
     for element, label, weight in members:
         # A key from which labels are hidden sees numbers in their place.
         known = [each.labels[element] for each in examiners]
-        if label not in known and str(element) not in (label, known[0]):
+        if label not in (*known, str(element)) and set(known) != {str(element)}:
             raise Refuted(f"it calls {examiners[0].named(element)} {quoted(label)}")
         if _decimal(weight) != _decimal(weights[element]):
             named = examiners[0].named(element)
             raise Refuted(f"it gives {named} weight {weight:,}, and it has {weights[element]:,}")
     exact = sum(map(_decimal, result.element_weights), Fraction())
-    # A total of decimals is saved as the nearest float, or if there is none as a whole number.
-    whole = isinstance(result.weight, int) or abs(exact) >= 2**1024 - 2**970
-    if result.weight != (round(exact) if whole else float(exact)) or (
-        whole and abs(exact) < 2**53 and exact.denominator > 1
-    ):
-        actual = sum(result.element_weights) if abs(exact) < 2**53 else round(exact)
+    whole = all(isinstance(weight, int) for weight in result.element_weights)
+    slack = 0 if whole else abs(exact) * _FLOAT_PRECISION + _LEAST_FLOATS
+    if abs(_decimal(result.weight) - exact) > slack:
+        actual = float(exact) if not whole and abs(exact) < 2**53 else round(exact)
         raise Refuted(f"it claims weight {result.weight:,}, but its elements weigh {actual:,}")
 
 

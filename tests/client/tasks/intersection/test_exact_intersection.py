@@ -14,6 +14,7 @@ from matroid_client.tasks.intersection.algorithms import pricing
 from tests.support import reference
 from tests.support.data import small_matroids
 from tests.support.local import FunctionOracle, KernelOracle
+from tests.support.pairs import partition
 
 OBJECTIVES = {"any size": {}, "largest": {"largest": True}, "lightest": {"minimize": True}}
 WEIGHTS = {
@@ -89,7 +90,7 @@ def test_pairs_from_every_matroid_of_eight_elements_agree_with_brute_force(data)
 
 
 def groups(names, capacity=1):
-    return KernelOracle({"family": "partition", "groups": names, "capacities": capacity})
+    return KernelOracle(partition(names, capacity))
 
 
 @pytest.mark.parametrize("capacity", [1, 3])

@@ -7,6 +7,7 @@ path of exchanges, and the distances move weight between the shares so that both
 All numbers are integers.
 """
 
+from collections import deque
 from collections.abc import Iterable, Sequence
 from heapq import heapify, heappop, heappush
 from itertools import pairwise
@@ -89,11 +90,14 @@ class Splitting:
         """The half that is given as much of each weight as it can take."""
         self._weights = weights
         self._arriving: list[int] = []
-        self._disputed: list[int] = []
+        self._gained: deque[int] = deque()
+        """Elements that only the lead has chosen, unless a path has ended at them since."""
+        self._lost: deque[int] = deque()
+        """The same for the other half."""
 
     @property
     def is_solved(self) -> bool:
-        return not (self._arriving or self._disputed)
+        return not (self._arriving or self._gained or self._lost)
 
     def add(self, elements: Sequence[int]) -> None:
         """Queue elements that both tables have, to be taken in this order."""
@@ -103,22 +107,24 @@ class Splitting:
         """A copy on the same tables."""
         twin = Splitting([half.table for half in self.halves], self._weights)
         twin.lead = self.lead
-        twin._arriving, twin._disputed = self._arriving.copy(), self._disputed.copy()
+        twin._arriving = self._arriving.copy()
+        twin._gained, twin._lost = self._gained.copy(), self._lost.copy()
         for half, own in zip(twin.halves, self.halves, strict=True):
             half.share, half.chosen = own.share.copy(), own.chosen.copy()
         return twin
 
     def step(self) -> None:
-        """Take one new element, or settle one that only one half has chosen."""
+        """Take one new element, or settle one that only one half has chosen.
+
+        All arrive before any is settled, so that a path has many near places to end.
+        """
         lead, other = self.halves[self.lead], self.halves[1 - self.lead]
-        if not self._disputed:
+        if self._arriving:
             self._take(self._arriving.pop(), lead, other)
-            return
-        element = self._disputed.pop()
-        if element in lead.chosen and element not in other.chosen:
-            _settle(element, lead, other)
-        elif element in other.chosen and element not in lead.chosen:
-            _settle(element, other, lead)
+        elif self._gained:
+            _settle(self._gained.popleft(), lead, other)
+        else:
+            _settle(self._lost.popleft(), other, lead)
 
     def favour_lead(self) -> None:
         """Move as much weight to the lead's shares as leaves the solution heaviest in both halves.
@@ -155,11 +161,15 @@ class Splitting:
         if lead.share[element] > lead.level(lead.table.members_spanning(element)):
             leaving = lead.cheapest_exchange(element)
             lead.exchange(element, leaving)
-            self._disputed += [element] if leaving == _NOTHING else [leaving, element]
+            self._gained.append(element)
+            if leaving != _NOTHING:
+                self._lost.append(leaving)
 
 
 def _settle(source: int, giver: Half, taker: Half) -> None:
-    """Make both halves agree on an element that only `giver` has chosen."""
+    """Make both halves agree on an element, if only `giver` has chosen it."""
+    if source not in giver.chosen or source in taker.chosen:
+        return
     length, path, distances = _shortest_path(source, giver, taker)
     for element, distance in distances.items():
         if distance < length:

@@ -1,0 +1,104 @@
+"""`verify` accepts what is true of an intersection, and nothing else."""
+
+import ast
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import pytest
+
+import matroid_client as mc
+from matroid_client.tasks.intersection import verify
+from tests.support.pairs import colourful_forest, oracles, partition
+
+# Ann can cook for 9 or drive for 3, and Bo can cook for 4.
+WEIGHTS = [9, 3, 4]
+PAIR = oracles(partition("aab"), partition("cdc"))
+
+
+def claiming(result, elements, weights=WEIGHTS):
+    """The result with another set, and all its other fields made to agree."""
+    own = tuple(weights[element] for element in elements)
+    return replace(
+        result,
+        elements=tuple(elements),
+        labels=tuple(map(str, elements)),
+        element_weights=own,
+        size=len(own),
+        size_bound=len(own) if result.largest else None,
+        weight=sum(own),
+        bound=sum(own),
+    )
+
+
+def with_split(result, **changes):
+    return replace(result, certificate=replace(result.certificate, **changes))
+
+
+def test_no_split_proves_a_worse_set():
+    worse = claiming(mc.intersect(*PAIR, WEIGHTS), [1, 2])
+    for shares in product(range(-1, 11), range(-1, 5), range(-1, 6)):
+        assert not mc.verify(PAIR, with_split(worse, first=shares))
+
+
+def test_a_set_that_lacks_one_member_is_rejected():
+    *definitions, weights = colourful_forest()
+    pair = oracles(*definitions)
+    result = mc.intersect(*pair, weights)
+    assert mc.verify(pair, claiming(result, result.elements, weights))
+    verdict = mc.verify(pair, claiming(result, result.elements[1:], weights))
+    assert "does not prove it best" in verdict.reason
+
+
+FORGERIES = {
+    "second matroid, its set is dependent": lambda r: claiming(r, [0, 2]),
+    "first matroid, its set is dependent": lambda r: claiming(r, [0, 1]),
+    "2 times": lambda r: claiming(r, [0, 0]),
+    "claims weight 10": lambda r: replace(r, weight=10, bound=10),
+    "weight 10, and it has 9": lambda r: replace(r, element_weights=(10,), weight=10, bound=10),
+    "claims size 2": lambda r: replace(r, size=2),
+    "gap to its bound": lambda r: replace(r, bound=20),
+    "2 shares": lambda r: with_split(r, first=(9, 3)),
+    "should be dropped": lambda r: with_split(r, first=(-1, 0, 0)),
+    "could be added": lambda r: with_split(r, first=(9, 3, 4)),
+    "scale": lambda r: with_split(r, scale=0, first=(0, 0, 0)),
+    "has a bonus": lambda r: with_split(r, bonus=-100, first=(0, 0, 0)),
+    "bonus is too small": lambda r: replace(r, largest=True, size_bound=1),
+    "not among the largest": lambda r: replace(r, minimize=True),
+    "prove the bound 8": lambda r: replace(claiming(r, [1, 2]), exact=False, bound=8),
+}
+
+
+@pytest.mark.parametrize("reason", FORGERIES)
+def test_a_forgery_is_rejected(reason):
+    verdict = mc.verify(PAIR, FORGERIES[reason](mc.intersect(*PAIR, WEIGHTS)))
+    assert not verdict
+    assert reason in verdict.reason
+
+
+def test_a_forged_bound_on_the_size_is_rejected():
+    small = claiming(mc.intersect(*PAIR, WEIGHTS, largest=True), [0])
+    assert "rule out a set of 2" in mc.verify(PAIR, replace(small, exact=False, bound=99)).reason
+
+
+def test_a_forged_label_is_rejected_whichever_matroid_has_the_labels():
+    named = mc.FunctionOracle(3, PAIR[1].is_independent, labels=["x", "y", "z"])
+    for pair in [PAIR[0], named], [named, PAIR[0]]:
+        result = mc.intersect(*pair, WEIGHTS)
+        assert result.labels == ("x",)
+        assert "calls" in mc.verify(pair, replace(result, labels=("y",))).reason
+
+
+def test_a_result_is_judged_by_the_weights_that_are_given():
+    result = mc.intersect(*PAIR, WEIGHTS)
+    assert mc.verify(PAIR, result, weights=WEIGHTS)
+    assert not mc.verify(PAIR, result, weights=[9, 6, 4])
+
+
+def test_the_check_imports_nothing_of_the_solvers():
+    tree = ast.parse(Path(verify.__file__).read_text())
+    modules = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
+    assert {name for name in modules if ".tasks." in name} == {
+        "matroid_client.tasks.examiner",
+        "matroid_client.tasks.intersection.result",
+    }
