@@ -51,7 +51,10 @@ def verify(
     side_hints = [side.hint for side in sides.settings(connection)]
     output.check(*arguments, weights.weights_file, hint, *side_hints)
     claimed = load(result)
-    with _open(claimed, sources, hint, sides, reading, connection) as (oracles, matched):
+    has_weights = weights.weights_file or getattr(claimed, "weights", None)
+    needed = "weights" in tasks()[claimed.task].verify_options and not has_weights
+    opened = _open(claimed, sources, hint, sides, reading, connection, needs_weights=needed)
+    with opened as (oracles, matched):
         given = weights.read(labelled_one(*oracles) if oracles[1:] else oracles[0])
         verdict = output.deliver(
             oracles[0],
@@ -77,13 +80,19 @@ def _open(
     sides: SideOptions,
     reading: Reading,
     connection: Connection,
+    *,
+    needs_weights: bool,
 ) -> Iterator[tuple[Sequence[Oracle], Hint | None]]:
     """As many oracles as the result is about, and the hint."""
     first, second = sources[0], sources[1] if sources[1:] else None
     if len(claimed.oracle_ids()) == 2:
         if hint is not None:
             raise InvalidInput("--hint does not apply to the result of an intersection")
-        with open_pair(first, second, sides.settings(connection), reading) as (oracles, _):
+        settings = sides.settings(connection)
+        with open_pair(first, second, settings, reading, needs_weights=needs_weights) as (
+            oracles,
+            _,
+        ):
             yield oracles, None
         return
     if second is not None or sides.first or sides.second:
@@ -91,7 +100,6 @@ def _open(
             f"a {claimed.task} result is about one matroid, so give one source, "
             "and neither --first nor --second"
         )
-    needs_weights = "weights" in tasks()[claimed.task].verify_options
     opened = open_hinted(first, hint, reading, connection, needs_weights=needs_weights)
     with opened as (oracle, matched):
         yield [oracle], matched

@@ -38,7 +38,9 @@ def command(
     settings = sides.settings(connection)
     hint_files = [side.hint for side in settings]
     output.check(first_source, second_source, *hint_files, weights.weights_file, solving.resume)
-    with open_pair(first_source, second_source, settings, reading) as (oracles, hints):
+    needed = weights.weights_file is None
+    opened = open_pair(first_source, second_source, settings, reading, needs_weights=needed)
+    with opened as (oracles, hints):
         solver = partial(
             intersect,
             second=oracles[1],

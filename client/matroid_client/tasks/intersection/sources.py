@@ -18,7 +18,12 @@ from matroid_client.tasks.intersection.side_options import SideSettings
 
 @contextmanager
 def open_pair(
-    first: str, second: str | None, sides: Sequence[SideSettings], shared: Reading
+    first: str,
+    second: str | None,
+    sides: Sequence[SideSettings],
+    shared: Reading,
+    *,
+    needs_weights: bool,
 ) -> Iterator[tuple[list[HttpOracle], list[Hint | None]]]:
     """The two oracles and their hints. With no `second`, the one file is read twice."""
     sources = first, first if second is None else second
@@ -32,7 +37,7 @@ def open_pair(
     ]
     with ExitStack() as stack:
         if all(files) and (second is None or same_file(Path(first), Path(second))):
-            twice = open_twice(first, one, two, sides[0].connection, needs_weights=True)
+            twice = open_twice(first, one, two, sides[0].connection, needs_weights=needs_weights)
             oracles = list(stack.enter_context(twice))
             if one == two:
                 show_notes(["Both readings are the same; --first and --second make them differ."])
@@ -41,17 +46,15 @@ def open_pair(
             for source, side, reading in zip(
                 sources, sides, _for_sources(sources, files, sides, shared), strict=True
             ):
-                needed = not (oracles and oracles[0].weights)
+                needed = needs_weights and not (oracles and oracles[0].weights)
                 opened = open_source(
                     source, reading, side.connection, needs_weights=needed, key=side.key
                 )
                 oracles.append(stack.enter_context(opened))
             if any(reading.skip_incomplete or reading.simple for reading in readings):
                 show_notes(["Each source leaves out its own rows; check that they are the same."])
-        if _have_different_weights(*oracles):
-            show_notes(
-                ["The two matroids have different weights, and the first's take precedence."]
-            )
+        if needs_weights and _have_different_weights(*oracles):
+            show_notes(["The two matroids have different weights, and the first's are used."])
         hints = [stack.enter_context(open_hint(*pair)) for pair in zip(known, oracles, strict=True)]
         show_notes([hint.note for hint in hints if hint])
         yield oracles, hints
