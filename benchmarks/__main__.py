@@ -4,7 +4,16 @@ import argparse
 import importlib
 import sys
 
-DEFAULT = ("bills", "waiting", "concurrency", "paid_work", "kernels", "loading", "throughput")
+DEFAULT = (
+    "bills",
+    "intersection",
+    "waiting",
+    "concurrency",
+    "paid_work",
+    "kernels",
+    "loading",
+    "throughput",
+)
 LONG = ("scale",)
 
 

@@ -24,8 +24,10 @@ PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted(ROOT.glob(
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 LAST_LINES = {
+    "assignment.py": "The best 5 offers are worth 310",
     "deadlines.py": "of 14 jobs, worth",
     "layers.py": "4 layers are needed",
+    "network_quotas.py": "7 elements of weight 105",
     "own_algorithm.py": "halving: rank 200",
     "own_check.py": "3 sensors cost 95",
     "own_oracle.py": "3 shifts worth 110",

@@ -28,6 +28,7 @@ from matroid_client.http.documents import Description, KeyBudget, Spending, Usag
 from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.private import host, private_server
 from matroid_client.http.server import Server, connect
+from matroid_client.http.twice import host_twice
 from matroid_client.oracle.batch import Batch, Group
 from matroid_client.oracle.bill import Bill, Reply
 from matroid_client.oracle.costs import CostFunction
@@ -96,6 +97,7 @@ __all__ = [
     "find_circuit",
     "from_json",
     "host",
+    "host_twice",
     "intersect",
     "load",
     "max_weight_basis",
