@@ -1,8 +1,9 @@
 """Hints whose content comes from elsewhere than the product's own runs."""
 
+import networkx as nx
+
 import matroid_client as mc
 from matroid_client.hints.model import Model
-from matroid_client.tasks.circuits.result import CircuitsResult
 from tests.support.local import KernelOracle
 
 
@@ -12,7 +13,7 @@ def model_of(definition):
 
 
 def table(size, basis, circuits):
-    return CircuitsResult(
+    return mc.CircuitsResult(
         matroid="table",
         exact=True,
         bill=mc.Bill(),
@@ -28,11 +29,31 @@ def table(size, basis, circuits):
     )
 
 
-def table_by_brute_force(size, independent, coloops=0):
-    basis = max(independent, key=lambda members: (len(members), sorted(members)))
+def table_by_brute_force(matroids):
+    """The table of a direct sum, given each summand's size and independent sets."""
+    start, members, circuits = 0, [], []
+    for size, independent in matroids:
+        basis = max(independent, key=lambda chosen: (len(chosen), sorted(chosen)))
+        members += [start + member for member in sorted(basis)]
+        for e in sorted(set(range(size)) - basis):
+            rest = [member for member in sorted(basis) if basis - {member} | {e} in independent]
+            circuits.append([start + member for member in (e, *rest)])
+        start += size
+    return table(start, members, circuits)
+
+
+def table_by_networkx(edges):
+    """The table of a simple graph, from the paths in a spanning forest."""
+    forest = nx.minimum_spanning_tree(nx.Graph((u, v, {"e": e}) for e, (u, v) in enumerate(edges)))
     circuits = [
-        [e, *(member for member in sorted(basis) if basis - {member} | {e} in independent)]
-        for e in range(size)
-        if e not in basis
+        [
+            e,
+            *(
+                forest.edges[step]["e"]
+                for step in nx.utils.pairwise(nx.shortest_path(forest, u, v))
+            ),
+        ]
+        for e, (u, v) in enumerate(edges)
+        if not forest.has_edge(u, v)
     ]
-    return table(size + coloops, [*sorted(basis), *range(size, size + coloops)], circuits)
+    return table(len(edges), [e for *_, e in forest.edges(data="e")], circuits)

@@ -26,7 +26,9 @@ from matroid_client.running.results import Result
 HintSource = Result | Hostable | Knowledge | Hint
 
 _DEFINITION_OPTIONS = ("format", "family", "simple", "unweighted", "cost_function")
-_TABLE_AS_CSV = "element,label,role,component,circuit"
+# How the product's own files begin, if they are of no use as hints but might be read as models.
+_RESULT_AS_CSV = re.compile(r"element,label(,weight|,part|,basis|,role,component,circuit)?[\r\n]")
+_RESUME_FILE = '{"format": "matroid-resume"'
 
 
 def read_hint(hint: Result | Hostable, /, **reading: Unpack[ReadingOptions]) -> Knowledge:
@@ -90,8 +92,10 @@ def _read(hint: Result | Hostable, reading: ReadingOptions, workbench: Workbench
         )
     path = Path(hint)
     text = next(decodings(read_bytes(path)))
-    if text.startswith(_TABLE_AS_CSV):
-        raise InvalidInput(f"{path} cannot be a hint: save the table of circuits as .json")
+    if _RESULT_AS_CSV.match(text):
+        raise InvalidInput(f"{path} cannot be a hint: it is a result as CSV; save it as .json")
+    if text.startswith(_RESUME_FILE):
+        raise InvalidInput(f"{path} cannot be a hint: it is a resume file, which is for --resume")
     if is_definition(text):
         return _model(path, str(path), [reading, for_a_definition(reading), {}], workbench)
     if _is_object_with(text, "version", "task", "matroid"):

@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import binomtest
 
 import matroid_client as mc
+from matroid_client.analysis.experiments import hints
 from matroid_client.analysis.experiments.curves import crossing, exponent, grouped, wilson
 from matroid_client.analysis.experiments.floors import partition_floor, rank_floor
 from tests.support.servers import matroid
@@ -76,3 +77,14 @@ def test_the_partition_floor_is_the_lemmas(m):
 def test_intervals_agree_with_scipy(successes, trials):
     expected = binomtest(successes, trials).proportion_ci(method="wilson")
     assert wilson(successes, trials) == pytest.approx(tuple(expected))
+
+
+def test_hints(tmp_path, monkeypatch):
+    monkeypatch.setattr(hints, "SHARES", (0, 0.03))
+    monkeypatch.setattr(hints, "SIZE", 300)
+    done = mc.experiment("hints", tmp_path)
+    for rows in grouped(done.rows, lambda row: row["matroid"]).values():
+        greedy, _, right, wrong = (row["cost"] for row in rows)
+        assert len({row["answer"] for row in rows}) == 1
+        assert right < wrong < greedy / 3
+    assert done.plot.read_bytes().startswith(b"\x89PNG")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from math import isqrt
 from pathlib import Path
 
 from matroid_client.analysis.candidates import Function, run
@@ -14,6 +15,8 @@ from matroid_client.hints.model import Model
 from matroid_client.tasks.basis.solve import max_weight_basis
 from matroid_client.text import printable
 
+# About how many elements each matroid has.
+SIZE = 1500
 SHARES = (0, 0.003, 0.01, 0.03, 0.1, 0.3, 1)
 HINTED = "auto with the model"
 
@@ -33,11 +36,11 @@ class Point:
 
 
 def measure(lab: Lab) -> list[Point]:
-    scale = 3 if lab.large else 1
+    n = 10 * SIZE if lab.large else SIZE
     matroids = {
-        "street grid": instances.street_grid(28 * scale, lab.seed),
-        "random graph": instances.random_graph(400 * scale**2, 1500 * scale**2, lab.seed),
-        "groups of 10, capacity 3": instances.groups_of_ten(1500 * scale**2, lab.seed),
+        "street grid": instances.street_grid(isqrt(n // 2) + 1, lab.seed),
+        "random graph": instances.random_graph(n // 4, n, lab.seed),
+        "groups of 10, capacity 3": instances.groups_of_ten(n, lab.seed),
     }
     points = []
     for name in lab.steps((name, 1, name) for name in matroids):

@@ -16,9 +16,9 @@ from matroid_client.queries.circuit_search import Search, find_circuits
 from matroid_client.tasks.basis.hinted.guarantee import Guarantee
 
 # The first search takes this many elements around a suspect, and each next one GROWTH times more.
-FIRST_SIZE, GROWTH = 4, 3
+FIRST_SIZE, GROWTH = 4, 2
 # A search may cost this share of a query by greedy. Finding its circuit costs ten times as much.
-LARGEST_SHARE = 0.05
+LARGEST_SHARE = 0.1
 # A mended element saves about this many queries by greedy.
 MEND_WORTH = 3
 # Searches of one size are given up once they lose the price of this many such queries.
