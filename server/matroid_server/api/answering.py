@@ -5,10 +5,14 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from matroid_server.api.placing import Answers, Place, answer_in_child, place_for
+from matroid_server.api.placing import (
+    Answers,
+    Place,
+    answer_in_child,
+    is_quick_to_price,
+    place_for,
+    price_in_child,
+)
 from matroid_server.billing.group_commit import GroupCommitter
 from matroid_server.billing.keys import Key
 from matroid_server.billing.ledger import Charge, Line
@@ -16,15 +20,14 @@ from matroid_server.catalog.cache import Cache
 from matroid_server.catalog.definitions import Entry
 from matroid_server.catalog.hosting import Built, Hosting
 from matroid_server.limits import MIB
-from matroid_server.matroids import Batch, CostFunction
+from matroid_server.matroids import Batch
+from matroid_server.matroids.compiled import Ints
 from matroid_server.runtime.jobs.pool import Job
 from matroid_server.runtime.jobs.sharing import Requester, SharedWork, unless_gone
 from matroid_server.runtime.offload import Lane, Offload
 
 # Checking and pricing this many numbers takes about a millisecond, and is done on the event loop.
 _LOOP_NUMBERS = 50_000
-# So does pricing this many queries by a fractional power, which may take 60-digit arithmetic.
-_LOOP_FRACTIONAL_PRICES = 16
 # A retry comes within seconds, and this holds the answers to some thousands of requests.
 _REMEMBERED_BYTES = 32 * MIB
 
@@ -56,10 +59,15 @@ class Oracle:
         entry, batch, attempt = question
         built = await self._hosting.built(entry, requester)
         appraise = partial(self._appraise, entry, built, batch)
-        if not self._shared or _is_quick_to_appraise(batch, built.cost_function):
+        numbers = len(batch.counts) + len(batch) + len(batch.bases) + len(batch.extras)
+        if numbers <= _LOOP_NUMBERS or not self._shared:
             place, sizes, cost = appraise()
         else:
             place, sizes, cost = await self._offload.in_thread(key.name, appraise)
+        if cost is None:
+            job = Job(price_in_child, (built.cost_function.spec, sizes))
+            pricing = self._offload.in_child(key.name, job, Lane.ANSWERING)
+            cost = await unless_gone(requester, pricing)
         fingerprint = attempt and _fingerprint(attempt, key, entry.id)
         charge = Charge(line, cost, sizes, fingerprint)
 
@@ -79,15 +87,15 @@ class Oracle:
         await self._committer.charge(charge)
         return Answer(independent, cost)
 
-    def _appraise(
-        self, entry: Entry, built: Built, batch: Batch
-    ) -> tuple[Place, NDArray[np.integer], int]:
-        """Check a batch, and return where to answer it, the sizes of its queries and its cost."""
+    def _appraise(self, entry: Entry, built: Built, batch: Batch) -> tuple[Place, Ints, int | None]:
+        """Check a batch. Returns where to answer it, its sizes, and its cost if that is quick."""
         batch.check(entry.size)
         place = Place.CHILD
         if built.matroid is not None:
             place = place_for(built.matroid, batch, shared=self._shared)
         sizes = batch.sizes()
+        if self._shared and not is_quick_to_price(built.cost_function, sizes):
+            return place, sizes, None
         return place, sizes, built.cost_function.total(sizes)
 
     async def _compute(
@@ -104,13 +112,6 @@ class Oracle:
         if charge.fingerprint:
             self._remembered.put(charge.fingerprint, independent, independent.nbytes)
         return independent
-
-
-def _is_quick_to_appraise(batch: Batch, cost_function: CostFunction) -> bool:
-    if len(batch) > _LOOP_FRACTIONAL_PRICES and isinstance(cost_function.spec, dict):
-        if isinstance(cost_function.spec.get("power"), float):
-            return False
-    return len(batch.counts) + len(batch) + len(batch.bases) + len(batch.extras) <= _LOOP_NUMBERS
 
 
 def _fingerprint(attempt: bytes, key: Key, id: str) -> bytes:

@@ -1,6 +1,7 @@
 """Long work holds up nobody, and ends with its caller and with the server."""
 
 import json
+import math
 import socket
 from contextlib import contextmanager
 
@@ -8,9 +9,10 @@ import httpx
 import numpy as np
 import pytest
 
-from matroid_server.api.placing import Place, place_for
+from matroid_server.api.placing import Place, is_quick_to_price, place_for
 from matroid_server.catalog.loading import prepare_stored
-from matroid_server.matroids import FAMILIES, Batch, parse_definition
+from matroid_server.matroids import FAMILIES, Batch, CostFunction, parse_definition
+from tests.server.matroids.test_prefixes import with_prefixes
 from tests.support.processes import alive, computing, descendants, needs_proc
 from tests.support.servers import ledger_total, metric, running_server, wait_until
 
@@ -90,3 +92,20 @@ def test_an_element_that_is_far_slower_than_average_cannot_stop_the_event_loop()
     pairs = Batch.sharing(np.empty(0, np.int32), [np.arange(2, dtype=np.int32)] * 1000)
     assert place(skewed, pairs, shared=False) is Place.LOOP
     assert place(skewed, pairs) is Place.CHILD
+
+
+def test_a_thread_gets_no_batch_that_runs_python_for_each_of_many_queries():
+    many = with_prefixes([([0], [(1, [])] * 150_000)])
+    assert place({"family": "graphic", "edges": [[0, 1]]}, many) is Place.THREAD
+    assert place({"family": "bases", "size": 1, "bases": [[0]]}, many) is Place.CHILD
+
+
+def test_many_prices_that_need_long_arithmetic_are_added_up_exactly_in_a_child(server):
+    sizes, power = np.arange(5000, 5020, dtype=np.int32), {"power": 3.5}
+    assert not is_quick_to_price(CostFunction.parse(power), sizes)
+    server.put("dear", {"family": "uniform", "size": 5020, "rank": 1, "cost_function": power})
+    group = {"base": list(range(5020)), "queries": [[]] * 20, "prefixes": sizes.tolist()}
+    reply = httpx.post(
+        f"{server.url}/independent/batch", json={"matroid": "dear", "groups": [group]}
+    )
+    assert reply.json()["cost"] == sum(math.isqrt(size**7 - 1) + 1 for size in sizes.tolist())
