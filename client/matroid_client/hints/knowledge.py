@@ -42,6 +42,7 @@ class Knowledge(ABC):
             known=own >= 0,
             basis=self._basis(own),
             is_of_this_matroid=is_same,
+            model=self._model(own, workbench),
             fingerprint=fingerprint.hexdigest()[:16],
             note=f"{note}, and has {extra:,} more that the matroid lacks." if extra else f"{note}.",
         )
@@ -56,6 +57,9 @@ class Knowledge(ABC):
 
     def _basis(self, own: Ints) -> Ints:
         return EMPTY
+
+    def _model(self, own: Ints, workbench: Workbench) -> Callable[[Ints], Oracle] | None:
+        return None
 
     @abstractmethod
     def _content(self) -> bytes:

@@ -35,11 +35,11 @@ class Hinting:
         """What the run adds to its result."""
         return HintFields(
             hint=HintReport(self.hint.matched, self.proposals, self.held),
-            circuits=self._circuits(place).tuples(),
+            circuits=self.circuits(place).tuples(),
             ground_labels=tuple(self._labels),
         )
 
-    def _circuits(self, place: Ints) -> Sets:
+    def circuits(self, place: Ints) -> Sets:
         """One for each element that has a small one, from the best element to the worst."""
         sizes = np.sort(np.concatenate([[0], *(proven.sizes for proven in self._proven)]))
         too_many = sizes[sizes.cumsum() > MEMBERS_PER_ELEMENT * len(place)]
