@@ -10,7 +10,7 @@ from matroid_client.formats.text_table import SHOWN_ROWS, first_labels, screenfu
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
-from matroid_client.text import counted
+from matroid_client.text import counted, printable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +74,7 @@ class CircuitsResult(Result):
             yield e, label, roles.get(e, "spanned"), part_of[e], circuits.get(e, ())
 
     def _named(self, elements: Sequence[int]) -> str:
-        return first_labels(elements, self.ground_labels)
+        return printable(first_labels(elements, self.ground_labels))
 
     def _count_and_names(self, elements: Sequence[int]) -> str:
         return f"{len(elements):,} ({self._named(elements)})" if elements else "none"
