@@ -5,9 +5,9 @@ symmetric difference of C and D, if the matroid is binary. That is only a guess 
 so nothing is exchanged until the oracle has confirmed it.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
-from itertools import chain
+from itertools import islice
 
 import numpy as np
 
@@ -17,7 +17,9 @@ from matroid_client.queries.circuit_search import Search, find_circuits
 from matroid_client.tasks.circuits.state import CircuitsState
 
 # One call looks at about this many entries of the table, which takes some tenths of a second.
-MOST_STEPS = 4_000_000
+MOST_STEPS = 20_000_000
+# An exchange is first judged by this many of the circuits that it would change.
+SAMPLE = 12
 # Exchanges are worth confirming if they take this share off the total length of the circuits.
 LEAST_GAIN = 0.03
 
@@ -44,29 +46,28 @@ class BinaryTable:
 
     def __init__(self, rests: Mapping[int, Ints]) -> None:
         self._rests = {element: set(rest.tolist()) for element, rest in rests.items()}
-        self._through: dict[int, set[int]] = defaultdict(set)
-        """By member: the elements whose circuits hold it."""
+        self._through: dict[int, dict[int, None]] = defaultdict(dict)
+        """By member: the elements whose circuits hold it, in an order that is the same everywhere."""
         for element, rest in self._rests.items():
             for member in rest:
-                self._through[member].add(element)
+                self._through[member][element] = None
         self._changed: set[int] = set()
+        self._steps = 0
         self.saved = 0
         """By how much the total length of the circuits has fallen."""
 
     def shorten(self) -> None:
         """Try each circuit once, newest first, and make the best exchange that it offers."""
-        steps = 0
         for element in reversed(list(self._rests)):
+            if self._steps > MOST_STEPS:
+                return
             rest = self._rests[element]
             if len(rest) < 2:
                 continue
-            shared = Counter(chain.from_iterable(self._through[member] for member in rest))
-            gain, member = max((self._gain(element, member, shared), member) for member in rest)
-            if gain > 0:
+            promise, member = max((self._gain(element, member, SAMPLE), member) for member in rest)
+            if promise > 0 and (gain := self._gain(element, member, len(self._rests))) > 0:
                 self._exchange(element, member)
                 self.saved += gain
-            if (steps := steps + 2 * shared.total()) > MOST_STEPS:
-                return
 
     def changed_rests(self) -> dict[int, Ints]:
         changed = sorted(self._changed.intersection(self._rests))
@@ -77,22 +78,32 @@ class BinaryTable:
         both = np.union1d(members, np.array(list(self._through), np.int32))
         return np.setdiff1d(both, np.array(list(self._rests), np.int32))
 
-    def _gain(self, element: int, member: int, shared: Mapping[int, int]) -> int:
-        """Each other circuit through `member` loses what it shares, and gains what it does not."""
-        through, size = self._through[member], len(self._rests[element]) + 1
-        own = 2 * shared[element] - size
-        return 2 * sum(map(shared.__getitem__, through)) - size * len(through) - own
+    def _gain(self, element: int, member: int, sample: int) -> int:
+        """How much shorter an exchange makes the table, going by so many of the circuits it changes.
+
+        Each of them loses what it shares with the circuit of `element`, and gains the rest of that.
+        """
+        rest, through = self._rests[element], self._through[member]
+        others = [self._rests[other] for other in islice(through, sample) if other != element]
+        self._steps += len(others) * len(rest)
+        gain = 2 * sum(map(len, map(rest.intersection, others))) - (len(rest) + 1) * len(others)
+        return gain * (len(through) - 1) // max(1, len(others))
 
     def _exchange(self, element: int, member: int) -> None:
-        circuit = self._rests.pop(element) | {element}
-        for inside in circuit:
-            self._through[inside].discard(element)
-        # The circuit of the member that leaves is made by the same step, from the member alone.
+        rest = self._rests.pop(element)
+        for inside in rest:
+            del self._through[inside][element]
+        # The member that leaves gets its circuit by the same step as the others, from itself alone.
         self._rests[member] = {member}
-        touched = self._through[member] | {member}
+        circuit, touched = rest | {element}, [*self._through.pop(member), member]
         for other in touched:
             self._rests[other] ^= circuit
-        for inside in circuit:
-            self._through[inside] ^= touched
-        del self._through[member]
-        self._changed |= touched
+        for inside in circuit - {member}:
+            through = self._through[inside]
+            for other in touched:
+                if other in through:
+                    del through[other]
+                else:
+                    through[other] = None
+        self._changed.update(touched)
+        self._steps += len(touched) * len(circuit)
