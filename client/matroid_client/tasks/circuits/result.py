@@ -10,7 +10,10 @@ from matroid_client.formats.text_table import SHOWN_ROWS, first_labels, screenfu
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
-from matroid_client.text import counted, printable
+from matroid_client.text import counted
+
+# The summary has three lists, which share a screenful.
+_SHOWN = SHOWN_ROWS // 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,24 +45,21 @@ class CircuitsResult(Result):
 
     def text_lines(self, oracle: Oracle) -> Iterator[str]:
         parts = [part for part in self.components if len(part) > 1]
-        basis = set(self.elements)
-        rows = [
-            (number, len(part), len(basis.intersection(part)), self._named(part))
-            for number, part in enumerate(parts[:SHOWN_ROWS], 1)
-        ]
-        yield from screenful(("Component", "Size", "Rank", "Elements"), rows, len(parts))
+        yield from self._listing("In every basis", self.coloops)
+        yield from self._listing("In no basis", self.loops)
+        yield from self._component_listing(parts)
         if self.exact:
             yield f"Every basis takes {self.rank:,} of the {counted(self.size, 'element')}"
-            yield f"In every basis (coloops): {self._count_and_names(self.coloops)}"
-            yield f"In no basis (loops): {self._count_and_names(self.loops)}"
-            yield f"Components that offer a choice, each apart from the others: {len(parts):,}"
+            yield f"Elements that every basis needs (coloops): {len(self.coloops):,}"
+            yield f"Elements that no basis can hold (loops): {len(self.loops):,}"
+            yield f"Parts that offer a choice, and do not affect each other: {len(parts):,}"
         else:
             yield (
                 f"Part of a table (not exact): the rank is at least {self.rank:,}, and "
                 f"{len(self.undecided):,} of {counted(self.size, 'element')} are undecided"
             )
-            yield f"In no basis (loops), so far: {self._count_and_names(self.loops)}"
-            yield f"Components so far, which may yet merge: {len(parts):,}"
+            yield f"Elements that no basis can hold (loops), so far: {len(self.loops):,}"
+            yield f"Parts so far, which may yet grow and merge: {len(parts):,}"
         yield f"Fundamental circuits: {self._circuit_sizes()}"
         if self.hint:
             yield self.hint.line()
@@ -73,11 +73,22 @@ class CircuitsResult(Result):
         for e, label in enumerate(self.ground_labels):
             yield e, label, roles.get(e, "spanned"), part_of[e], circuits.get(e, ())
 
-    def _named(self, elements: Sequence[int]) -> str:
-        return printable(first_labels(elements, self.ground_labels))
+    def _listing(self, heading: str, elements: Sequence[int]) -> list[str]:
+        rows = [(str(element), self.ground_labels[element]) for element in elements[:_SHOWN]]
+        return screenful(("Element", heading), rows, len(elements))
 
-    def _count_and_names(self, elements: Sequence[int]) -> str:
-        return f"{len(elements):,} ({self._named(elements)})" if elements else "none"
+    def _component_listing(self, parts: Sequence[Sequence[int]]) -> list[str]:
+        basis = set(self.elements)
+        rows = [
+            (
+                number,
+                len(part),
+                len(basis.intersection(part)),
+                first_labels(part, self.ground_labels),
+            )
+            for number, part in enumerate(parts[:_SHOWN], 1)
+        ]
+        return screenful(("Component", "Size", "Rank", "Elements"), rows, len(parts))
 
     def _circuit_sizes(self) -> str:
         sizes = Counter(map(len, self.circuits))

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from matroid_client.oracle.batch import EMPTY, Batch, Group
+from matroid_client.oracle.batch import EMPTY, Batch, Group, Ints
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.examiner import Examiner, Refuted, require
 from matroid_client.text import counted, quoted
 
-# A batch ends once it holds this many elements, which keeps memory low and the progress bar moving.
+# A batch ends at either of these sizes, which keeps memory low and the progress bar moving.
 _BATCH_ELEMENTS = 1 << 21
+_BATCH_QUERIES = 1 << 17
 
 
 def check_circuits(examiner: Examiner, result: CircuitsResult) -> str:
@@ -19,14 +20,7 @@ def check_circuits(examiner: Examiner, result: CircuitsResult) -> str:
     _check_loops_and_coloops(examiner, result)
     _check_components(examiner, result)
     examiner.require_independent({"its basis": result.elements})
-    for circuit, left_out, independent in _answers(examiner, result.circuits):
-        if left_out is None and independent:
-            raise Refuted(f"the circuit of {examiner.named(circuit[0])} is independent")
-        if left_out is not None and not independent:
-            raise Refuted(
-                f"the circuit of {examiner.named(circuit[0])} is not minimal: it is dependent "
-                f"without {examiner.named(left_out)}"
-            )
+    _check_each_circuit(examiner, result.circuits)
     table = counted(len(result.circuits), "fundamental circuit")
     if result.undecided:
         return f"it has an independent set of {counted(result.rank, 'element')}, and {table}"
@@ -105,31 +99,34 @@ def _check_components(examiner: Examiner, result: CircuitsResult) -> None:
             raise Refuted(f"it puts {pair} in one component, and its circuits do not join them")
 
 
-_Trial = tuple[Sequence[int], int | None]
-"""A circuit, and the member to leave out of it, if any."""
+_Trial = tuple[Ints, int]
+"""A circuit, and the place of the member to leave out of it. Past its end, that is none."""
 
 
-def _answers(
-    examiner: Examiner, circuits: Sequence[Sequence[int]]
-) -> Iterator[tuple[Sequence[int], int | None, bool]]:
-    """Whether each circuit is independent, whole and without each of its members of the basis."""
+def _check_each_circuit(examiner: Examiner, circuits: Sequence[Sequence[int]]) -> None:
+    """A circuit is dependent, and is independent without any one member of the basis."""
     for trials in _batches(circuits):
-        extras = [e for circuit, left_out in trials for e in circuit if e != left_out]
-        lengths = [len(circuit) - (left_out is not None) for circuit, left_out in trials]
-        queries = Group(EMPTY, np.array(extras, np.int32), np.array(lengths, np.int32))
-        answers = examiner.oracle.answer(Batch.of([queries])).tolist()
-        for trial, independent in zip(trials, answers, strict=True):
-            yield *trial, independent
+        pieces = [piece for whole, gap in trials for piece in (whole[:gap], whole[gap + 1 :])]
+        should_pass = np.array([gap < len(whole) for whole, gap in trials])
+        lengths = np.array([len(whole) for whole, _ in trials], np.int32) - should_pass
+        answers = examiner.oracle.answer(Batch.of([Group(EMPTY, np.concatenate(pieces), lengths)]))
+        if (wrong := answers != should_pass).any():
+            whole, gap = trials[wrong.argmax()]
+            circuit = f"the circuit of {examiner.named(int(whole[0]))}"
+            require(gap < len(whole), f"{circuit} is independent")
+            needless = examiner.named(int(whole[gap]))
+            raise Refuted(f"{circuit} is not minimal: it is dependent without {needless}")
 
 
 def _batches(circuits: Sequence[Sequence[int]]) -> Iterator[list[_Trial]]:
     trials: list[_Trial] = []
     held = 0
     for circuit in circuits:
-        for left_out in (None, *circuit[1:]):
-            trials.append((circuit, left_out))
-            held += len(circuit)
-            if held >= _BATCH_ELEMENTS:
+        whole = np.array(circuit, np.int32)
+        for gap in range(len(whole), 0, -1):
+            trials.append((whole, gap))
+            held += len(whole)
+            if held >= _BATCH_ELEMENTS or len(trials) >= _BATCH_QUERIES:
                 yield trials
                 trials, held = [], 0
     if trials:

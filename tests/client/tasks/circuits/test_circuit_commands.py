@@ -18,8 +18,8 @@ def kite(server):
 
 def test_a_table_is_told_saved_verified_and_taken_as_a_hint(kite, tmp_path):
     told = matroid("circuits", kite, "--output", "table.json", cwd=tmp_path).stdout
-    assert "In every basis (coloops): 1 (bridge)" in told
-    assert r"In no basis (loops): 1 (\x1b[2Jloop)" in told
+    assert "In every basis\n3        bridge\n" in told
+    assert "In no basis\n4        \\x1b[2Jloop\n" in told
     assert "north; east; =1+1" in told
     saved = json.loads((tmp_path / "table.json").read_text())
     assert (saved["rank"], saved["components"]) == (3, [[0, 1, 2], [3], [4]])

@@ -19,7 +19,7 @@ from matroid_client.tasks.circuits.state import CircuitsState
 # One call looks at about this many entries of the table, which takes some tenths of a second.
 MOST_STEPS = 20_000_000
 # An exchange is first judged by this many of the circuits that it would change.
-SAMPLE = 12
+SAMPLE = 24
 # Exchanges are worth confirming if they take this share off the total length of the circuits.
 LEAST_GAIN = 0.03
 
@@ -47,7 +47,7 @@ class BinaryTable:
     def __init__(self, rests: Mapping[int, Ints]) -> None:
         self._rests = {element: set(rest.tolist()) for element, rest in rests.items()}
         self._through: dict[int, dict[int, None]] = defaultdict(dict)
-        """By member: the elements whose circuits hold it, in an order that is the same everywhere."""
+        """By member: the elements whose circuits hold it, in a fixed order, which a set lacks."""
         for element, rest in self._rests.items():
             for member in rest:
                 self._through[member][element] = None
@@ -79,7 +79,7 @@ class BinaryTable:
         return np.setdiff1d(both, np.array(list(self._rests), np.int32))
 
     def _gain(self, element: int, member: int, sample: int) -> int:
-        """How much shorter an exchange makes the table, going by so many of the circuits it changes.
+        """By how much an exchange shortens the table, going by a sample of the circuits it changes.
 
         Each of them loses what it shares with the circuit of `element`, and gains the rest of that.
         """

@@ -22,12 +22,10 @@ from matroid_client.tasks.circuits.state import CircuitsState
 # Smaller waves know more of the circuits before them, and take more requests.
 GROWTH = 0.33
 # Nothing is known yet, and every search pays in full.
-FIRST_WINDOW = 16
+FIRST_WINDOW = 32
 # Windows grow faster until they hold this share of the elements, as they add little to the bill.
 EARLY_GROWTH = 2
 EARLY_SHARE = 0.05
-# An element that passes a short screen saves a full one, and this share of a query about the rest.
-SHORTER_SEARCH = 0.5
 # A short screen must promise to save this share of a full one, or it is not worth a request.
 LEAST_SAVING = 0.1
 
@@ -76,14 +74,15 @@ class Waves:
     def _short_screen(self, layout: Layout) -> int:
         """How many of the first members to try each new element with, or 0 for no such screen.
 
-        An element that they span needs no query with all members, and has a shorter search.
+        An element that they span needs no query with all members, and its search starts without
+        the others, which saves about their number again.
         """
         rank, running = len(layout.members), layout.running_hazard
         beyond = running[-1] - running
         # About exp(-beyond), in arithmetic that rounds alike on every machine.
         chances = self._rate / (1 + beyond * (1 + beyond / 2))
         sizes = np.arange(layout.core, rank + 1)
-        savings = chances * (rank + SHORTER_SEARCH * (rank - sizes)) - sizes
+        savings = chances * (2 * rank - sizes) - sizes
         return int(sizes[savings.argmax()]) if savings.max() > LEAST_SAVING * rank else 0
 
     def _search(self, layout: Layout, screen: int, near: Ints, far: Ints) -> Asking[None]:
