@@ -154,8 +154,8 @@ def _against_sagemath(server: mc.Server) -> Iterator[Figure]:
 def _sagemath(sides: list[list[int]], weights: list[int]) -> tuple[Any, int, float, float]:
     """Its answer, the total size of the sets that it asks about, and its two times."""
     import sage.all__sagemath_modules  # noqa: F401
-    from sage.matroids.catalog import PartitionMatroid
     from sage.matroids.rank_matroid import RankMatroid
+    from sage.matroids.union_matroid import PartitionMatroid
 
     elements, by_element, spent = range(len(weights)), dict(enumerate(weights)), Counter[str]()
 
