@@ -29,6 +29,9 @@ _MOMENT = re.compile(
     | q[1-4][-/ ']+\d+ | \d\d?[-/](19|20)\d\d
     | (19|20)\d\d\D{{1,2}}\d\d?(\D\d\d?)?\D?      # 2021-03, 2021-W09, 2021-02-30
     | \d\d?/\d\d?(/\d+)? | \d\d?\W+\w+\W+(de[ ])?(19|20)\d\d   # 4/3, 4. März 2021
+    | jänner|januar|februar|mär|märz|mai|juni|juli|okt|oktober|dez|dezember
+    | janvier|février|mars|avril|juin|juillet|août|septembre|octobre|novembre|décembre
+    | enero|febrero|marzo|abril|mayo|junio|julio|agosto|septiembre|octubre|noviembre|diciembre
     | morning|noon|midday|afternoon|evening|night|midnight|today|tomorrow
     | spring|summer|autumn|fall|winter
     """,

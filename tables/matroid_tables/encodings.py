@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -17,7 +18,7 @@ _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,200}encoding=[\"']([\w.-]+)")
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE_WORDS = 2000
 # What Windows, DOS and old Macs write, most widespread first. Latin-1 decodes anything.
-CODE_PAGES = (
+_CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp932", "gbk", "cp949", "cp950", "mac-roman", "cp850", "cp437", "latin-1"),
 )
@@ -32,6 +33,21 @@ def evident_encoding(head: bytes) -> str | None:
     if abs(even - odd) > len(head) // 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def possible_encodings(content: bytes) -> Iterator[str]:
+    """Each encoding that the content could be in: one, unless it is in some code page."""
+    evident = "utf-8" if content.startswith(codecs.BOM_UTF8) else evident_encoding(content)
+    if evident or _decodes(content, "utf-8"):
+        yield evident or "utf-8"
+    else:
+        yield from (encoding for encoding in _CODE_PAGES if _decodes(content, encoding))
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    with suppress(UnicodeDecodeError):
+        return content.decode(encoding) is not None
+    return False
 
 
 def guess(content: bytes) -> tuple[str, str | None]:

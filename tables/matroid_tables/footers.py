@@ -84,8 +84,9 @@ def _is_second_header(source: AnySource, rows: list[Row], index: int) -> bool:
 def _goes_on(rows: list[Row], start: int) -> bool:
     """Whether a full row from `start` on begins with a name that the rows above have too."""
     width = filled(rows[0])
-    names = {c for row in rows[start:] if filled(row) == width for c in row[:2] if c}
-    return any(not names.isdisjoint(row[:2]) for row in rows[:start]) if names else False
+    full = (row for row in rows[start:] if filled(row) == width)
+    names = {c for row in full for i, c in enumerate(row[:3]) if c and (i < 2 or not is_value(c))}
+    return bool(names) and any(not names.isdisjoint(row[:3]) for row in rows[:start])
 
 
 def _is_prose(row: Row, sample: list[Row]) -> bool:

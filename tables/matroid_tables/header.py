@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
 from matroid_tables import vocabulary
+from matroid_tables.dates import is_moment
 from matroid_tables.errors import bad_option, quoted, unreadable
 from matroid_tables.numbers import is_value
 from matroid_tables.row_names import marks_row_names
@@ -14,6 +16,8 @@ from matroid_tables.vocabulary import KNOWN, MISSING, are_automatic, meaning, pa
 
 # Fewer rows than this show no habit that a first row could break.
 _HABIT = 3
+# A pair of names is looked for among this many.
+_PAIRED_COLUMNS = 6
 
 
 class Top(NamedTuple):
@@ -118,10 +122,12 @@ def _is_header(source: AnySource, sheet: Sheet, index: int) -> bool:
             return _stands_apart(row, below)
         return _are_column_numbers(source, sheet, index, columns)
     for name, cells in zip(row, columns, strict=False):
-        if cells and name not in MISSING and not is_value(name) and all(map(is_value, cells)):
+        is_word = name not in MISSING and not _is_value_or_time(name)
+        if cells and is_word and all(map(_is_value_or_time, cells)):
             # A word among numbered vertices, or a mistyped weight, is no header.
             is_named = _stands_apart(row, below) or meaning(name) in vocabulary.MEASURE
-            return is_named and not any(map(is_value, row[:2]))
+            is_cut = extent(row) > max(map(extent, below)) and is_value(row[-1])
+            return is_named and not is_cut and not any(map(is_value, row[:2]))
     if not _stands_apart(row, below) or any(map(is_value, row)):
         return False
     if familiar_names(source, row) and filled(row) > 2:
@@ -134,6 +140,10 @@ def _is_header(source: AnySource, sheet: Sheet, index: int) -> bool:
         _ask(sheet, index, "the names of the columns")
     source.notes.append("The first row was read as data (see --header).")
     return False
+
+
+def _is_value_or_time(cell: str) -> bool:
+    return is_value(cell) or (cell[:1].isdigit() and is_moment(cell))
 
 
 def _are_column_numbers(
@@ -191,8 +201,8 @@ def _breaks_habit(name: str, cells: list[str]) -> bool:
 
 def _is_pair(row: Row) -> bool:
     """As in "protein1, protein2" and "City A, City B"."""
-    stem = pair_stem(row[0], row[1]) if len(row) > 1 else None
-    return stem is not None and len(stem) != 1
+    stems = (pair_stem(first, second) for first, second in pairwise(row[:_PAIRED_COLUMNS]))
+    return any(stem is not None and len(stem) != 1 for stem in stems)
 
 
 def _stands_apart(row: Row, below: list[Row]) -> bool:

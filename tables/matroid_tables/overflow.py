@@ -4,7 +4,7 @@ from matroid_tables.errors import quoted, unreadable
 from matroid_tables.numbers import is_value
 from matroid_tables.source import AnySource
 from matroid_tables.table import SAMPLE_ROWS, Row, Sheet, extent
-from matroid_tables.vocabulary import MISSING
+from matroid_tables.vocabulary import MISSING, is_end
 
 
 def check_overflow(source: AnySource, names: Row, body: Sheet) -> None:
@@ -23,7 +23,9 @@ def check_overflow(source: AnySource, names: Row, body: Sheet) -> None:
             continue
         last, extra = row[width - 1], row[width]
         if extra.isdigit() and last[-1:].isdigit():
-            is_harmless = source.options.row_names == "no"
+            is_harmless = len(lengths) == 1 and (
+                is_end(names[-1]) or bool(source.options.row_names)
+            )
         elif len(lengths) == 1:
             is_harmless = True
         elif ends_in_values:

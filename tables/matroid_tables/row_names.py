@@ -6,7 +6,7 @@ from matroid_tables.errors import unreadable
 from matroid_tables.numbers import count_up, is_value
 from matroid_tables.source import AnySource
 from matroid_tables.table import Row, Sheet, Table
-from matroid_tables.vocabulary import ENDS, MISSING, meaning, plain
+from matroid_tables.vocabulary import MISSING, is_end, plain
 
 # What such a column is called once it has been read back and saved again.
 _NAMES = frozenset({"", "unnamed0", "unnamed01", "level0", "index", "rownames", "rowname", "#"})
@@ -41,16 +41,20 @@ def lacks_first_name(source: AnySource, names: Row, body: Sheet, is_marked: bool
     if len(names) == len(body) and set(firsts) <= set(names):  # an adjacency matrix
         return True
     seconds = [row[1] for row in rows]
-    ends_with_an_end = any(meaning(names[-1]) == target for _, target in ENDS)
+    ends_with_an_end = is_end(names[-1])
     if not any(map(is_value, lasts)):
         # Either the last column is the header's last, or it holds remarks.
         is_linked = not set(firsts).isdisjoint(seconds)
-        return not is_linked and (is_numbered or bool({*lasts} & {row[-2] for row in rows}))
+        if is_numbered:
+            return not (is_linked and ends_with_an_end)
+        return not is_linked and not {*lasts}.isdisjoint(row[-2] for row in rows)
     if not any(is_value(row[-2]) for row in rows):
         return not ends_with_an_end and set(firsts).isdisjoint(seconds)
     if is_numbered and not any(map(is_value, seconds)):
         return True
-    if count_up(firsts) and (not ends_with_an_end or all(map(str.isdigit, lasts))):
+    if is_numbered and (not ends_with_an_end or all(map(str.isdigit, lasts))):
+        if not (count_up(firsts) or ends_with_an_end):
+            return False
         raise unreadable(
             f"the header has {len(names)} names for {len(names) + 1} columns; give --row-names yes "
             "if the first column only numbers the rows, or --row-names no if the last has no name"

@@ -50,7 +50,9 @@ class Dialect:
         if delimiter == " ":
             gaps = {len(_WIDE_GAP.split(line.strip())) for line in sample[1:]}
             aligned = '"' not in text and len(gaps) == 1 and gaps != {1} and not tuples
-            return cls(" ", aligned=aligned and not cls(" ")._is_even(sample[1:]), tuples=tuples)
+            # The first line may be a title, or a header that is one cell short.
+            rows = sample if aligned and cls(" ", aligned=True)._is_even(sample) else sample[1:]
+            return cls(" ", aligned=aligned and not cls(" ")._is_even(rows), tuples=tuples)
         cell = rf"(?:'(?:[^']|'')*'|[^'\"{mark}]*)"
         quoted = [line for line in sample if re.search(rf"(^|{mark})'.*'({mark}|$)", line)]
         if quoted and '"' not in text:

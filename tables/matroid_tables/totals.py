@@ -12,7 +12,7 @@ from matroid_tables.numbers import is_number, spelled
 from matroid_tables.packed import joined
 from matroid_tables.source import AnySource
 from matroid_tables.table import SAMPLE_ROWS, Flawed, Table
-from matroid_tables.vocabulary import MISSING
+from matroid_tables.vocabulary import AMOUNT, KNOWN, MEASURE, MISSING, WEIGHT, meaning
 
 _TOTAL = (
     r"(?:grand[ -]?|sub[ -]?|overall )?total(?:s|e|es|t)?|totaal|sum(?:me|ma|a)?|somme|razem|celkem"
@@ -28,6 +28,8 @@ _POSSIBLE = re.compile(
 _SUM_FORMULA = re.compile(
     r"=\s*(SUM|SUBTOTAL|AVERAGE)\(\$?([A-Z]+)\$?\d+:\$?\2\$?\d", re.IGNORECASE
 )
+_SUMMED = frozenset({*KNOWN, *MEASURE, "row", "edge", "result", "general", "général"})
+_SHORT_NAME = 3
 # The share of a column's first cells that must be numbers for it to be added up.
 _MOSTLY = 0.6
 
@@ -89,22 +91,34 @@ class _Sums:
             for column, cell in enumerate(cells)
             if column not in numbers and cell not in MISSING and not _POSSIBLE.search(cell)
         ]
-        if row not in self._worded:
-            if len(matching) < len(numbers) or not self._ordinary_names.isdisjoint(others):
+        words = [cell for cell in cells if _POSSIBLE.search(cell)]
+        is_clear, is_new = (
+            any(map(_CLEAR.fullmatch, words)),
+            self._ordinary_names.isdisjoint(others),
+        )
+        if not any(map(self._names_a_sum, words)):
+            if not matching or len(matching) < len(numbers) or not is_new:
                 return False
-            return None if others else True
-        is_clear = any(map(_CLEAR.fullmatch, cells))
-        if matching:
-            # A subtotal repeats its group's name, but so does an edge to a vertex called Total.
-            if self._ordinary_names.isdisjoint(others) and (is_clear or not others):
+            if not (words or others):
                 return True
-            return self._all_add_up or None
+            # One sum may be chance, and a short name is likelier to be an element's.
+            return None if words or min(map(len, others)) > _SHORT_NAME else False
+        amounts = [c for c in numbers if meaning(self._table.names[c]) in WEIGHT + AMOUNT]
+        if not set(matching).isdisjoint(amounts or numbers[-1:]):
+            # A subtotal repeats its group's name, but so does an edge to a vertex called Total.
+            return (is_new and (is_clear or not others)) or self._all_add_up or None
         is_at_end = self._last - row < len(self.suspects) - bisect_left(self.suspects, row)
         if not (is_clear and is_at_end) or not all(map(is_number, others)):
             return False
         # What is left of the row is nothing, or the count of the rows.
         count = str(len(self._table) - len(self.suspects))
         return True if {*others, *(cells[column] for column in numbers)} <= {count} else None
+
+    def _names_a_sum(self, cell: str) -> bool:
+        """As "Total", "Total cost" and "East total" do, and "Total Recall" does not."""
+        rest = _POSSIBLE.sub("", cell).strip(" :*_=.-")
+        is_usual = meaning(rest).removesuffix("s") in _SUMMED or rest in self._table.names
+        return bool(_CLEAR.fullmatch(cell)) or not rest or is_usual or rest in self._ordinary_names
 
     @cached_property
     def _all_add_up(self) -> bool:

@@ -43,10 +43,10 @@ NOUNS = frozenset(
     """account actor address airport applicant article artist author blog boss candidate character
     city class club colleague company country county course customer destination device disease doc
     document doctor domain drug employee film followee follower friend gene home host house
-    junction keyword language link location machine man manager member movie neighbor neighbour
+    junction keyword language link location machine manager member movie neighbor neighbour
     node page paper partner patient person place player port product protein recipient region role
     room router school server site skill species state station stop student supplier tag teacher
-    team topic town user vertex village woman word worker""".split()  # noqa: SIM905
+    team topic town user vertex village word worker""".split()  # noqa: SIM905
 )
 # Columns of numbers that measure a row.
 MEASURE = frozenset(
@@ -91,6 +91,11 @@ def pair_stem(first: str, second: str) -> str | None:
             return stem if stem or len(differences[0][0]) > 3 else None
     run_on = re.fullmatch(r"(\w{3,})a \1b", f"{plain(first)} {plain(second)}")
     return run_on[1] if run_on else None
+
+
+def is_end(name: str) -> bool:
+    """Whether this is a usual name for the second end of an edge."""
+    return any(meaning(name) == target for _, target in ENDS)
 
 
 def is_identifier(name: str) -> bool:

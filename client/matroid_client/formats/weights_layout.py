@@ -1,241 +1,244 @@
-"""Which text in a weights file is which element's weight.
+"""Finding the table in a weights file.
 
-Titles and headers may be skipped freely, since every element must get exactly one weight.
+Every element must get exactly one weight, and the labels are known. So the right encoding, sheet
+and delimiter are those under which rows name elements, and what is above those rows is a title.
 """
 
-import csv
+import json
 import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
+from typing import ClassVar
 
-from matroid_client.formats.documents import Malformed
-from matroid_client.formats.numerals import DecimalMark, is_number
-from matroid_client.text import counted, quoted
+from matroid_client.formats.weights_matching import Elements, in_element_order, names_weights
+from matroid_tables.delimited import read_text
+from matroid_tables.delimiters import DELIMITERS
+from matroid_tables.encodings import possible_encodings
+from matroid_tables.errors import TableError, counted, quoted, unreadable
+from matroid_tables.footers import without_footer
+from matroid_tables.layout import without_rules
+from matroid_tables.numbers import count_up, is_number, read_numbers
+from matroid_tables.options import TableOptions
+from matroid_tables.records import cell_of, read_records
+from matroid_tables.source import COMMENT_MARKS, AnySource, Source
+from matroid_tables.splitting import split_line
+from matroid_tables.table import SAMPLE_ROWS, Row, Sheet, Table, extent, filled
+from matroid_tables.totals import without_totals
+from matroid_tables.vocabulary import are_automatic
+from matroid_tables.workbook import read_workbook
 
-_DELIMITERS = ("\t", ";", ",", "|", " ")
 _PADDING = " \t\u00a0;,|"
-_COMMENTS = ("#", "%", "//")
-_WEIGHT_NAMES = ("weight", "weights")
-# Enough lines to get past any title and to tell the layouts apart.
-_SAMPLE_LINES = 200
+# Notes may point to options that only a matroid's file takes.
+_FOREIGN_OPTION = re.compile(r" \(see --(?!weights)[\w-]+\)")
 # Lines such as "7,5" look like a table when nearly all of them start with a different element.
 _NEARLY_ALL = 0.9
 
 
-class Cell(NamedTuple):
-    line: int
-    text: str
+class _Options(TableOptions):
+    DECIMAL_FLAG: ClassVar[str] = "--weights-decimal"
+    ENCODING_ADVICE: ClassVar[str] = "save it as UTF-8"
 
 
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-    def at(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
-
-
-class _Elements:
-    """The elements that a label or a number in the file stands for."""
-
-    def __init__(self, labels: Sequence[str]) -> None:
-        self.labels = labels
-        self._by_label = defaultdict(list)
-        for element, label in enumerate(labels):
-            self._by_label[_normal(label)].append(element)
-
-    def labelled(self, text: str) -> list[int]:
-        # An apostrophe is how CSV output keeps a label from being a formula.
-        text = _normal(text)
-        return self._by_label.get(text) or self._by_label.get(text.removeprefix("'"), [])
-
-    def numbered(self, text: str) -> list[int]:
-        return [int(text)] if _is_index(text) and int(text) < len(self.labels) else []
+def weights_in(
+    content: bytes, labels: Sequence[str], decimal: str | None
+) -> tuple[list[float], list[str]]:
+    """Each element's weight, and notes on what was assumed."""
+    # A label may begin as a comment does, so comments are told apart here.
+    options = _Options.model_validate({"decimal": decimal, "comments": "none"})
+    first, elements = Source(content, options), Elements(labels)
+    refusals = []
+    for source in chain([first], _other_readings(first)):
+        try:
+            weights = _weights(source, elements)
+        except TableError as refusal:
+            refusals.append(refusal)
+        else:
+            notes = [note for note in source.notes if "--encoding" not in note]
+            return weights, [_FOREIGN_OPTION.sub("", note) for note in notes]
+    raise refusals[0]
 
 
-@dataclass(frozen=True)
-class _Table:
-    delimiter: str
-    header: list[str]
-    rows: list[_Row]
+def _other_readings(source: AnySource) -> Iterator[AnySource]:
+    if source.is_workbook:
+        changes = [{"sheet": title} for title in source.sheets]
+    else:
+        changes = [{"encoding": name} for name in possible_encodings(source.content)]
+    for change in changes if len(changes) > 1 else []:
+        yield Source(source.content, source.options.model_copy(update=change))
 
 
-def find_weights(
-    text: str, labels: Sequence[str], decimal: DecimalMark | None
-) -> tuple[list[Cell], str | None]:
-    """Each element's weight as it is written, and the delimiter if the file is a table."""
-    elements = _Elements(labels)
-    lines = [
-        Cell(number, line)
-        for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1)
-        if line.strip(_PADDING + '"') and not _is_comment(line, elements)
-    ]
-    delimiter = _table_delimiter(lines[:_SAMPLE_LINES], elements, decimal)
-    if delimiter is None:
-        return _listed(lines, len(labels)), None
-    return _tabled(_table(lines, delimiter, elements), elements), delimiter
+def _weights(source: AnySource, elements: Elements) -> list[float]:
+    found = _content(source, elements)
+    if isinstance(found, Sheet):
+        sheet = _without_comments(without_rules(source, found.unpacked())[0], elements)
+        if max(map(filled, sheet.rows), default=0) <= 1 or _is_one_row(sheet, elements):
+            return read_numbers(source, _listed(source, sheet, len(elements)), 0)
+        found = _tabled(source, sheet, elements)
+    table, column = in_element_order(source, found, elements)
+    return read_numbers(source, table, column)
 
 
-def _is_comment(line: str, elements: _Elements) -> bool:
-    return line.lstrip().startswith(_COMMENTS) and not any(
-        elements.labelled(_split(line, delimiter)[0]) for delimiter in _DELIMITERS
-    )
+def _content(source: AnySource, elements: Elements) -> Sheet | Table:
+    if source.is_workbook:
+        return read_workbook(source)
+    if source.head.lstrip().startswith(("[", "{")):
+        with suppress(ValueError, RecursionError):
+            value = json.loads(source.text, parse_float=str, object_pairs_hook=_object)
+            if (found := read_records(value)) is not None:
+                return found
+            if isinstance(value, dict):
+                rows: list[Row] = [[label, cell_of(cell)] for label, cell in value.items()]
+                return Sheet(rows, list(range(1, len(rows) + 1)))
+    if (delimiter := _table_delimiter(source, elements)) is None:
+        lines = [(number, bare) for number, line in source.lines() if (bare := _bare(line))]
+        decimal = None if "," in source.text else "."
+        return Sheet([[line] for _, line in lines], [n for n, _ in lines], decimal, "\n")
+    sheet = read_text(source, delimiter).unpacked()
+    return replace(sheet, rows=_labels_whole(sheet.rows, elements)) if delimiter == " " else sheet
 
 
-def _table_delimiter(
-    sample: list[Cell], elements: _Elements, decimal: DecimalMark | None
-) -> str | None:
-    tables = [_table(sample, delimiter, elements) for delimiter in _DELIMITERS]
-    table = max(tables, key=lambda table: sum(_is_entry(row, elements) for row in table.rows))
-    entries = [row for row in table.rows if _is_entry(row, elements)]
-    numbers = [line for line in sample if is_number(_bare(line.text))]
-    if not entries or len(entries) < _NEARLY_ALL * len(numbers):
+def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    if len(result := dict(pairs)) < len(pairs):
+        raise unreadable("an object in the JSON has the same key twice")
+    return result
+
+
+def _table_delimiter(source: AnySource, elements: Elements) -> str | None:
+    """None if each line is one value."""
+    sample = [line for line in source.sample if not _is_comment(line, elements)]
+    splits = {mark: [split_line(line, mark) for line in sample] for mark in DELIMITERS}
+    splits[" "] = list(map(list, _labels_whole(splits[" "], elements)))
+    for mark, rows in splits.items():
+        if len(rows) == 1 and len(rows[0]) == len(elements) > 1 and all(map(is_number, rows[0])):
+            return mark
+    scores = {mark: sum(map(elements.is_entry, rows)) for mark, rows in splits.items()}
+    mark = max(scores, key=scores.__getitem__)
+    entries = list(filter(elements.is_entry, splits[mark]))
+    numbers = [line for line in sample if is_number(_bare(line))]
+    if not entries or len(entries) < _NEARLY_ALL * len(numbers) - 1:
         return None
-    if len(numbers) < _NEARLY_ALL * len(entries) or sum(map(bool, table.header)) > 1:
-        return table.delimiter
+    start = splits[mark].index(entries[0])
+    header = splits[mark][start - 1] if start else []
+    is_over_two = extent(header) > 1 and (header[-1] == "0" or not is_number(header[-1]))
+    if len(numbers) < _NEARLY_ALL * len(entries) or is_over_two:
+        return mark
     # What is left are lines such as "7,5" and "1 250", which can be read either way.
-    distinct = len({row.cells[0] for row in entries})
-    if distinct < _NEARLY_ALL * len(entries) or set(table.header) & set(_WEIGHT_NAMES):
+    firsts = [row[0] for row in entries]
+    if len(entries) < _NEARLY_ALL * len(numbers) or len(set(firsts)) < _NEARLY_ALL * len(firsts):
         return None
-    if decimal and table.delimiter == ",":
-        return "," if decimal == "point" else None
-    line, text = numbers[0]
-    raise Malformed(
-        f"line {line}: {quoted(text)} may be one number, or an element and its weight; "
-        f"start the file with the line 'weight' or 'label{table.delimiter}weight'"
+    if source.options.decimal and mark == ",":
+        return mark if source.options.decimal == "." else None
+    if any(map(names_weights, header)) and not (
+        mark == "," and len(firsts) > 2 and count_up(firsts)
+    ):
+        return None
+    advice = f"start the file with the line 'weight' or 'label{mark}weight'"
+    if mark == ",":
+        advice = (
+            "give --weights-decimal comma for the first, or --weights-decimal point for the other"
+        )
+    raise unreadable(
+        f"{quoted(numbers[0])} may be one number, or an element and its weight; {advice}"
     )
 
 
-def _listed(lines: list[Cell], size: int) -> list[Cell]:
-    cells = [Cell(line, _bare(text)) for line, text in lines]
-    start = next((i for i, cell in enumerate(cells) if is_number(cell.text)), len(cells))
+def _labels_whole(rows: Sequence[Row], elements: Elements) -> list[Row]:
+    """Labels such as "a -- b" hold spaces, and then only a line's last word is its weight."""
+    whole: list[Row] = [[" ".join(row[:-1]), row[-1]] if row[2:] else row for row in rows]
+    is_better = any(
+        len(cut) > 2 and elements.labelled(row[0])
+        for row, cut in zip(whole[:SAMPLE_ROWS], rows, strict=False)
+    )
+    return whole if is_better else list(rows)
+
+
+def _is_comment(line: str, elements: Elements) -> bool:
+    if not line.lstrip().startswith(COMMENT_MARKS):
+        return False
+    rows: list[Row] = [split_line(line, mark) for mark in DELIMITERS]
+    rows += _labels_whole(rows[-1:], elements)
+    return not any(elements.labelled(row[0]) or elements.joining(*[*row, ""][:2]) for row in rows)
+
+
+def _without_comments(sheet: Sheet, elements: Elements) -> Sheet:
+    def is_comment(row: Row) -> bool:
+        return row[0].startswith(COMMENT_MARKS) and not (
+            elements.labelled(row[0]) or elements.joining(*[*row, ""][:2]) or row[0] == "#N/A"
+        )
+
+    return sheet.keep([index for index, row in enumerate(sheet.rows) if not is_comment(row)])
+
+
+def _is_one_row(sheet: Sheet, elements: Elements) -> bool:
+    return len(sheet) == 1 and filled(sheet.rows[0]) == len(elements)
+
+
+def _listed(source: AnySource, sheet: Sheet, size: int) -> Table:
+    """Weights in the order of the elements, below any titles."""
+    found = [
+        (n, cell) for n, row in zip(sheet.places, sheet.rows, strict=True) for cell in row if cell
+    ]
+    places, cells = [n for n, _ in found], [cell for _, cell in found]
+    start = next((i for i, cell in enumerate(cells) if is_number(cell)), len(cells))
     if start == len(cells) and size:
-        last = f"; line {cells[-1].line} is {quoted(cells[-1].text)}" if cells else ""
-        raise Malformed(f"no line is a number, or one of the matroid's labels and a number{last}")
+        reason = getattr(cells[-1], "reason", "") if cells else ""
+        last = f"; line {places[-1]} is {quoted(cells[-1])}" if cells else ""
+        if reason:
+            raise unreadable(f"line {places[-1]}: {quoted(cells[-1])} {reason}")
+        raise unreadable(f"no line is a number, or one of the matroid's labels and a number{last}")
+    if len(cells) == size + 1 and cells[0] == "0":
+        source.notes.append("The 0 on the first line was taken for the header that pandas writes.")
+        start = 1
     # If the count is right with the lines above the first number, they are bad weights, not titles.
     if len(cells) - start < size <= len(cells):
-        line, text = cells[start - 1]
-        raise Malformed(
+        raise unreadable(
             f"it has {counted(len(cells) - start, 'weight')} for {counted(size, 'element')}, "
-            f"and {quoted(text)} on line {line} is not a number"
+            f"and {quoted(cells[start - 1])} on line {places[start - 1]} is not a number"
         )
-    cells = cells[start:]
-    if len(cells) != size and all(is_number(cell.text) for cell in cells):
-        raise Malformed(
-            f"it has {counted(len(cells), 'weight')}, on lines {cells[0].line} to "
-            f"{cells[-1].line}, for {counted(size, 'element')}"
+    places, cells = places[start:], cells[start:]
+    if len(cells) != size and all(map(is_number, cells)):
+        raise unreadable(
+            f"it has {counted(len(cells), 'weight')}, on lines {places[0]} to {places[-1]}, "
+            f"for {counted(size, 'element')}"
         )
-    return cells
+    return Table([""], [cells], places, "line", decimal=sheet.decimal, delimiter=sheet.delimiter)
 
 
-def _table(lines: list[Cell], delimiter: str, elements: _Elements) -> _Table:
-    rows = [_Row(line, _split(text, delimiter)) for line, text in lines]
-    start = next((i for i, row in enumerate(rows) if _is_entry(row, elements)), len(rows))
+def _tabled(source: AnySource, sheet: Sheet, elements: Elements) -> Table:
+    rows = sheet.rows
+    start = next((i for i, row in enumerate(rows[:SAMPLE_ROWS]) if elements.is_entry(row)), None)
+    if start is None:
+        raise unreadable(
+            f"no line has a number and one of the matroid's labels, {elements.example()}; line "
+            f"{sheet.places[-1]} is {quoted(' '.join(filter(None, rows[-1])))}"
+        )
+    # pandas numbers the columns of a table that has no names.
+    if len(rows) > len(elements) and are_automatic(list(filter(None, rows[start]))):
+        start += len(rows) - start > len(elements)
     # A row above it that starts with a label is an entry too, with a bad weight.
-    while 0 < start < len(rows) and elements.labelled(rows[start - 1].cells[0]):
-        if {name.casefold() for name in rows[start - 1].cells} & set(_WEIGHT_NAMES):
+    while start and elements.labelled(rows[start - 1][0]) and len(rows) - start < len(elements):
+        if any(map(names_weights, rows[start - 1])):
             break
         start -= 1
-    header = [name.casefold() for name in rows[start - 1].cells] if start else []
-    return _Table(delimiter, header, rows[start:])
-
-
-def _tabled(table: _Table, elements: _Elements) -> list[Cell]:
-    key, by_number = _key_column(table, elements)
-    weight = _weight_column(table, key)
-    width = max(len(table.header), key + 1, weight + 1)
-    in_order = [_normal(row.at(key)) for row in table.rows] == list(map(_normal, elements.labels))
-    found: dict[int, Cell] = {}
-    for index, row in enumerate(table.rows):
-        name = row.at(key)
-        where = f"line {row.line}: {quoted(name)}"
-        if table.delimiter == "," and any(row.cells[width:]):
-            raise Malformed(f"{where} has too many cells; quote a number that holds a comma")
-        named = (
-            [index] if in_order else (elements.numbered if by_number else elements.labelled)(name)
-        )
-        if not named:
-            raise Malformed(
-                f"{where} is not the {'number' if by_number else 'label'} of an element"
-            )
-        if len(named) > 1:
-            raise Malformed(
-                f"{where} is the label of {len(named)} elements; put the rows in element order, "
-                "or number them from 0 in a column called 'element'"
-            )
-        if named[0] in found:
-            raise Malformed(f"{where} already has a weight, on line {found[named[0]].line}")
-        found[named[0]] = Cell(row.line, row.at(weight))
-    if missing := [element for element in range(len(elements.labels)) if element not in found]:
-        more = f" and {len(missing) - 1:,} more" if missing[1:] else ""
-        raise Malformed(f"no line gives a weight to {quoted(elements.labels[missing[0]])}{more}")
-    return [cell for _, cell in sorted(found.items())]
-
-
-def _key_column(table: _Table, elements: _Elements) -> tuple[int, bool]:
-    """The column that says which element a row is for, and whether it does so by number."""
-    if "element" in table.header:
-        column = table.header.index("element")
-        if all(elements.numbered(row.at(column)) for row in table.rows):
-            return column, True
-    if "label" in table.header:
-        return table.header.index("label"), False
-    matches = [
-        len({row.at(column) for row in table.rows if elements.labelled(row.at(column))})
-        * (column >= len(table.header) or table.header[column] not in _WEIGHT_NAMES)
-        for column in range(max(len(row.cells) for row in table.rows))
-    ]
-    return matches.index(max(matches)), not any(matches)
-
-
-def _weight_column(table: _Table, key: int) -> int:
-    columns = [column for column, name in enumerate(table.header) if name in _WEIGHT_NAMES]
-    columns = columns or [
-        column
-        for column in range(max(len(row.cells) for row in table.rows))
-        if column != key
-        and table.header[column : column + 1] not in (["element"], [""])
-        and any(is_number(row.at(column)) for row in table.rows)
-    ]
-    if len(columns) != 1:
-        raise Malformed(
-            f"line {table.rows[0].line}: {len(columns)} columns could hold the weights; "
-            "call just one of them 'weight' in a header"
-        )
-    return columns[0]
-
-
-def _is_entry(row: _Row, elements: _Elements) -> bool:
-    """Whether the row names an element in one cell and has a number in another."""
-    numbers = {column for column, cell in enumerate(row.cells) if is_number(cell)}
-    return any(
-        numbers - {column} and (elements.labelled(cell) or (column == 0 and _is_index(cell)))
-        for column, cell in enumerate(row.cells)
-    )
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        # Labels such as "a -- b" hold spaces, so only the last word is the weight.
-        return [cell.strip('"') for cell in line.strip().rsplit(maxsplit=1)] or [""]
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return [line]
-    return [cell.strip() for cell in cells]
+    names = rows[start - 1] if start else []
+    body = sheet.keep(range(start, len(rows)))
+    lengths, firsts = set(map(len, body.rows)), [row[0] for row in body.rows]
+    if names and lengths == {len(names) + 1} and all(map(str.isdigit, firsts)):
+        names = ["", *names] if len(set(firsts)) == len(firsts) else names
+    elif filled(names) < 2 and extent(names) != max(map(extent, body.rows)):
+        names = []  # a title
+    table = replace(body.table(names), unit="line")
+    if len(table) > len(elements):
+        # Whatever stays that is no element is refused in its turn.
+        with suppress(TableError):
+            shorter = without_totals(source, without_footer(source, body).table(names))
+            table = replace(shorter, unit="line") if len(shorter) >= len(elements) else table
+    return table
 
 
 def _bare(line: str) -> str:
     """A lone value without its quotes, empty neighbouring cells or trailing comment."""
-    return re.sub(r"\s+#.*", "", line).rstrip(_PADDING).lstrip(" \t\u00a0;|").strip('" ')
-
-
-def _is_index(text: str) -> bool:
-    return re.fullmatch(r"[0-9]{1,10}", text) is not None
-
-
-def _normal(label: str) -> str:
-    return unicodedata.normalize("NFC", label.strip())
+    line = re.sub(r"\s#.*", "", line) if "#" in line else line
+    return line.rstrip(_PADDING).lstrip(" \t\u00a0;|").strip('" ')

@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import json
 import tracemalloc
 import zipfile
 
@@ -16,6 +15,7 @@ from matroid_server.errors import InputError, LimitExceeded
 from matroid_server.readers import ReadOptions, read
 from matroid_tables import limits as table_limits
 from tests.support.graph_files import WRITERS
+from tests.support.reading import edges_in
 
 vertices = st.integers(1, 9)
 weights = st.integers(-2000, 2000) | st.integers(-2000, 2000).map(lambda n: n / 4)
@@ -33,15 +33,6 @@ SAVED = {
     "no last line end": lambda text: text.rstrip().encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
 }
-
-
-def edges_in(content, filename=None, **options):
-    content = content.encode() if isinstance(content, str) else content
-    stored = json.loads(
-        read(content, ReadOptions(filename=filename, **options)).definition.canonical()
-    )
-    own = stored.get("weights") or [None] * len(stored["edges"])
-    return [(str(u), str(v), w) for (u, v), w in zip(stored["edges"], own, strict=True)]
 
 
 @pytest.mark.parametrize("filename", WRITERS)
@@ -62,6 +53,8 @@ def metis(graph, file):
     ("suffix", "write", "first"),
     [
         ("g6", nx.write_graph6, 0),
+        ("s6", nx.write_sparse6, 0),
+        ("adjlist", nx.write_adjlist, 0),
         ("gml", nx.write_gml, 0),
         ("graphml", nx.write_graphml, 0),
         ("gexf", nx.write_gexf, 0),
@@ -104,6 +97,17 @@ def test_what_networkx_writes_is_the_same_graph(suffix, write, first, n, seed, f
         ("sep=;\na,1;b\n", [("a,1", "b", None)]),
         ("Source,Target,Type,Id,Label,Weight\na,b,Directed,7,,2\n", [("a", "b", 2)]),
         ("*Vertices 3\n*Edgeslist\n1 2 3\n", [("1", "2", None), ("1", "3", None)]),
+        ('*Vertices 2\n*Arcs :1 "likes"\n1 2 [1-5]\n', [("1", "2", None)]),
+        ("New York -> Oslo: 3\nOslo <- Rome (4)\n", [("New York", "Oslo", 3), ("Rome", "Oslo", 4)]),
+        ("a->b->c;\n", [("a", "b", None), ("b", "c", None)]),
+        ("from -> to\n1 -- 2 5\n2 -- 3,6\n", [("1", "2", 5), ("2", "3", 6)]),
+        ("G 1 -> G 2\nG 2 -> G 3\n", [("G 1", "G 2", None), ("G 2", "G 3", None)]),
+        ("a pp b c\nd\n", [("a", "b", None), ("a", "c", None)]),
+        ("a: b, c\nb: a\nc: a\n", [("a", "b", None), ("a", "c", None)]),
+        ("EdgeView([('a', 'b'), ((0, 1), 'b')])", [("a", "b", None), ("(0, 1)", "b", None)]),
+        ("[1, 2, 5],\n[2, 3, 6]\n", [("1", "2", 5), ("2", "3", 6)]),
+        ('{"nodes":[{},{}],"links":[{"source":0,"target":1,"value":5}]}', [("0", "1", 5)]),
+        ("New York  Oslo  3\nOslo      Rome  4\n", [("New York", "Oslo", 3), ("Oslo", "Rome", 4)]),
         ("*Vertices 2\n*Matrix\n0 4\n0.0 0\n", [("1", "2", 4)]),
         ("*Vertices 3\n*Edges\n1 2 3\n2 3 c Red\n", [("1", "2", 3), ("2", "3", 1)]),
         ("3 2 11\n7 2 5\n8 1 5 3 6\n9 2 6\n", [("1", "2", 5), ("2", "3", 6)]),
@@ -117,6 +121,19 @@ def test_dialects(content, expected):
 # Written once, as a workbook holds the time and so differs from one second to the next.
 SAMPLES = {name: write(9, [(1, 2, 3), (2, 3, 0.5), (3, 1, 7)]) for name, write in WRITERS.items()}
 SAMPLES |= {"graph.graph": "3 2 1\n2 5\n1 5 3 6\n2 6\n", "graph.g6": "DQc\n"}
+SAMPLES |= {
+    "graph.s6": ":Fa@x^\n",
+    "graph.adjlist": "a b c\nb c\nc\n",
+    "multiline.txt": "a 1\nb {'weight': 4}\nb 0\n",
+    "arrows.txt": "a -> b: 4\nb -- c -- d 5\n",
+    "graph.sif": "a pp b c\nd\n",
+    "tuples.txt": "[(1, 2, {'weight': 4}),\n (2, 3, {})]\n",
+    "matrix.csv": ",a,b\na,0,4\nb,4,0\n",
+    "report.csv": 'Jobs\n"job","due","value"\n"1","p",1,4\n"2","q",1,2\n"3","Total",2,6\n',
+    "noted.csv": "from,to\na,b\nb,c\n\nNote: x\n",
+    "links.json": '{"nodes":[{"id":1},{"id":2}],"links":[{"source":1,"target":2,"weight":3}]}',
+    "frame.json": '{"from":{"0":"a","1":"b"},"to":{"0":"b","1":"c"}}',
+}
 
 
 @pytest.mark.parametrize("filename", SAMPLES)
@@ -149,6 +166,18 @@ def test_a_mangled_file_raises_only_our_own_error(filename, data):
         ("p edge 3 1\ne 1 9\n", "line 2: expected a vertex from 1 to 3"),
         ("graph [ edge [ source 1 ", "cut off"),
         ("%%MatrixMarket matrix coordinate complex general\n1 1 0\n", "complex"),
+        ("a -> b, c\nb -> c\n", "line 1: expected one edge"),
+        ("a -> b red\nb -> c blue\n", "line 1: expected one edge"),
+        ("New York Oslo {}\n", "if names hold spaces"),
+        ("DQc\nDQc\n", "several graphs"),
+        ("*Vertices 1\n*Vector v\n*Vertices 1\n1\n*Network\n", "more than one network"),
+        ("graph [ edge [ source 1 target 2 weight 1 weight 2 ] ]", "several values"),
+        ("/* made by hand */\nstrict digraph G {\n a -> b\n}", "DOT"),
+        ("1\n2\n#\n1 2 likes\n", "TGF"),
+        ("# 1\n2 4\n# 2\n3 5\n", "LGL"),
+        ("dl n=3 format=edgelist1\ndata:\n1 2\n", "UCINET"),
+        ("nodedef>name\na\nedgedef>node1,node2\na,a\n", "GDF"),
+        (b"PAR1\x15\x04", "Parquet"),
         ("<html><body>Not found</body></html>", "web page"),
         (gzip.compress(b"1 2\n", mtime=0)[:-4], "gzip file is damaged"),
         (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),

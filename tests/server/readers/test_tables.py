@@ -9,17 +9,7 @@ import openpyxl
 import pytest
 
 from matroid_server.errors import InputError
-from matroid_server.readers import ReadOptions, read
-
-
-def stored(content, **options):
-    content = content.encode() if isinstance(content, str) else content
-    return json.loads(read(content, ReadOptions(**options)).definition.canonical())
-
-
-def notes(content, **options):
-    return " ".join(read(content.encode(), ReadOptions(**options)).notes)
-
+from tests.support.reading import notes, stored
 
 ITEMS = {
     "family": "partition",
@@ -55,6 +45,10 @@ def test_a_table_as_people_save_it_is_the_clean_one(content):
         ("\t", ["1,234", "1,234,567"], [1234, 1234567]),
         (",", ["\u22122", "(3)"], [-2, -3]),
         (",", ["1e3", "12.5%"], [1000, 0.125]),
+        (",", ["0.4D+01", "1.5d0", "1e1 %"], [4, 1.5, 0.1]),
+        (",", ["$(4.50)", "($3)", "-$2", " $-   "], [-4.5, -3, -2, 0]),
+        (";", ["1.200,50 EUR", "EUR 7", "40,- EUR"], [1200.5, 7, 40]),
+        (";", ["4,5 zł", "1 200 zł"], [4.5, 1200]),
         (",", ["9007199254740993", "1"], [9007199254740993, 1]),
     ],
 )
@@ -129,6 +123,7 @@ def test_what_is_ambiguous_is_refused_until_an_option_settles_it(
         ("from,to,weight\na,b,1e999\n", {}, "is too large"),
         ("a b 1\nb c x\nc d 2\n", {}, "row 2, column 3: 'x' is not a finite number"),
         ("a b x\nb c 1\nc d 2\n", {}, "row 1, column 3: 'x' is not a finite number"),
+        ("group,weight\na,$4\nb,€5\n", {}, "'€5' is in another currency than the '$'"),
         ("start,end\n5,4\n", {}, "row 2, column 'end': '4' is before the start"),
         ("start,end\n13/01/2021,01/14/2021\n", {}, "in another order"),
         ("start,end\n2021-02-01,2021-02-30\n", {}, "'2021-02-30' is not a date"),

@@ -1,8 +1,10 @@
 """A graph's ends as columns, and one file read twice."""
 
+import io
 import json
 from urllib.parse import urlencode
 
+import networkx as nx
 import pytest
 
 from matroid_client.http.twice import host_twice
@@ -20,7 +22,7 @@ def both(content, first, second):
     ]
 
 
-@pytest.mark.parametrize("filename", sorted(set(WRITERS) - {"graph.json"}))
+@pytest.mark.parametrize("filename", WRITERS)
 @pytest.mark.parametrize(("simple", "rows"), [(False, [0, 1, 2, 3]), (True, [0, 3])])
 def test_the_target_of_any_graph_file_is_a_column(filename, simple, rows):
     forest, heads = both(WRITERS[filename](3, EDGES), {"simple": simple}, {"group": "target"})
@@ -37,3 +39,27 @@ def test_a_row_that_one_reading_skips_is_skipped_in_both(tmp_path):
         for oracle in oracles:
             assert list(oracle.labels) == ["1 -- 7", "2 -- 8"]
             assert list(oracle.weights) == [30, 60]
+
+
+@pytest.mark.parametrize(
+    "write", [nx.write_gml, nx.write_graphml, nx.write_gexf, nx.write_edgelist]
+)
+def test_an_edge_attribute_of_any_graph_file_is_a_column(write):
+    graph, file = nx.path_graph("abcd", nx.DiGraph), io.BytesIO()
+    nx.set_edge_attributes(graph, {("a", "b"): 7, ("c", "d"): 8}, "owner")
+    write(graph, file)
+    forest, owners = both(file.getvalue(), {}, {"group": "owner", "skip_incomplete": True})
+    assert json.loads(owners.canonical())["groups"] == ["7", "8"]
+    assert forest.labels == owners.labels == ["a -- b", "c -- d"]
+    assert forest.weights is owners.weights is None
+
+
+def test_a_networkx_graph_is_read_twice_as_a_file_is():
+    graph = nx.DiGraph(
+        [(1, 2, {"line": "x"}), (2, 3), (3, 2, {"line": "y"}), (4, 1, {"line": "x"})]
+    )
+    second = {"group": "line", "skip_incomplete": True}
+    with host_twice(graph, {"group": "target"}, second) as (heads, lines):
+        assert list(heads.labels) == list(lines.labels) == ["1 -- 2", "3 -- 2", "4 -- 1"]
+        assert [heads.is_independent(pair) for pair in ([0, 1], [0, 2])] == [False, True]
+        assert [lines.is_independent(pair) for pair in ([0, 1], [0, 2])] == [True, False]

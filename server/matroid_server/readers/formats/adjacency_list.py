@@ -31,6 +31,8 @@ def recognises(source: Source) -> bool:
     lengths = set(map(len, rows))
     if not all(rows) or len({row[0] for row in rows}) < len(rows):
         return False
+    if len(lengths) == 1 and any(len(set(row)) < len(row) for row in rows):  # a matrix's rows
+        return False
     if len(lengths) == 1 and max(lengths) < 4:
         return False
     rows = [row for _, row in _lists(source)]

@@ -18,6 +18,7 @@ _MARKED_WEIGHT = re.compile(
     rf"|^\d+,({_NUMBER})$"
 )
 _BARE_WEIGHT = re.compile(rf"\s({_NUMBER})$")
+_EXPECTED = "one edge and at most a weight, such as 'a -> b' or 'a -> b: 4'"
 _TUPLE = re.compile(r"\([^()]*\)")
 
 
@@ -27,6 +28,8 @@ def recognises(source: Source) -> bool:
     if options.delimiter or options.source or options.header:
         return False
     edges = list(map(_is_edge, sample))
+    if sample and not options.column_names() and all(" -> " in line for line in sample):
+        return True  # A line that is more than an edge is refused as such.
     if len(edges) > 1 and not edges[0]:
         # Above "a -- b,4", a header such as "label,weight" shows that the arrow is within a cell.
         if re.search(r"[,;\t|]", sample[0]) or len(edges) < 3:
@@ -52,11 +55,13 @@ def read(source: Source) -> Table:
     for number, line in source.lines(source.comment_marks):
         if _is_edge(line) and (chains or not _is_header(source, line)):
             chains.append((number, [part.strip() for part in _ARROW.split(line.rstrip(";,"))]))
-        elif line and (chains or line != source.sample[0].strip()):
-            raise bad_line(number, line, "an edge such as 'a -> b'")
+        elif line and (chains or (_ARROW.search(line) and not _is_edge(line))):
+            raise bad_line(number, line, _EXPECTED)
         elif line:
             source.skip_rows("row above the table", [number], [line], "")
     weight_at_end = _BARE_WEIGHT if _end_in_weights(chains) else None
+    sources = {parts[0] for _, parts in chains}
+    has_spaces = any(" " in name for name in sources)
     edges = Edges()
     for number, parts in chains:
         names, arrows, weight = parts[::2], parts[1::2], []
@@ -64,6 +69,9 @@ def read(source: Source) -> Table:
         if found := found or (weight_at_end and weight_at_end.search(names[-1])):
             weight = [("weight", next(filter(None, found.groups())))]
             names[-1] = names[-1][: found.start() or found.start(found.lastindex or 0) - 1].strip()
+        first_word, *rest = names[-1].split() or [""]
+        if rest and not has_spaces and first_word in sources:  # as in "a -> b red"
+            raise bad_line(number, " ".join(parts), _EXPECTED)
         for arrow, (u, v) in zip(arrows, pairwise(name.strip('"') for name in names), strict=True):
             is_reversed = arrow == "←" or (arrow[0] == "<" and arrow[-1] != ">")
             edges.add(number, *((v, u) if is_reversed else (u, v)), weight)

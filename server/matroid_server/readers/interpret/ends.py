@@ -20,7 +20,7 @@ from matroid_server.readers.interpret.columns import (
 from matroid_tables import vocabulary
 from matroid_tables.dates import is_moment
 from matroid_tables.errors import unreadable
-from matroid_tables.numbers import count_up
+from matroid_tables.numbers import count_up, is_value
 from matroid_tables.table import Table
 from matroid_tables.vocabulary import MISSING, meaning
 
@@ -73,7 +73,9 @@ def are_evident(table: Table) -> bool:
     candidates = _open_columns(table, set())
     if len(candidates) < 2:
         candidates = [*range(table.row_names), *candidates]
-    return len(candidates) == 2 and _Cells(table).linked(*candidates)
+    if len(candidates) != 2 or _is_numbers_beside_labels(table, (candidates[0], candidates[1])):
+        return False
+    return _Cells(table).linked(*candidates)
 
 
 def end_columns(columns: Columns) -> Pair:
@@ -103,8 +105,8 @@ def _spanned(table: Table) -> Pair | None:
 
 def _is_numbers_beside_labels(table: Table, pair: Pair) -> bool:
     """As in name, test1 and test2."""
-    stem = vocabulary.pair_stem(*(table.names[column] for column in pair)) or ""
-    is_vertex = not vocabulary.NOUNS.isdisjoint(stem.split()) or stem in ("", "id", "v", "n")
+    words = {word for column in pair for word in vocabulary.words(table.names[column])}
+    is_vertex = not words.isdisjoint({*vocabulary.NOUNS, "id", "v", "n"})
     return bool(named(table, vocabulary.LABEL)) and holds_numbers(table, pair[0]) and not is_vertex
 
 
@@ -143,7 +145,15 @@ def _guessed(columns: Columns) -> Pair:
         ends = None if not all(map(cells.has_fractions, ends)) else ends
     if ends is None and options.family and has_names(table) and not cells.links(data):
         ends = (data[0], data[1]) if len(data) > 1 else None
-    return ends or _refuse(cells, data)
+    ends = ends or _refuse(cells, data)
+    if (
+        len(data) == 2
+        and cells.is_distinct(ends[0])
+        and cells.is_text(ends[0]) > cells.is_text(ends[1])
+    ):
+        title = table.title(ends[1])
+        columns.source.notes.append(f"The numbers in {title} were read as vertices, not weights.")
+    return ends
 
 
 def _among_described(table: Table, free: list[int], data: list[int]) -> Pair | None:
@@ -207,11 +217,16 @@ def _among(cells: "_Cells", candidates: list[int]) -> Pair | None:
 def _refuse(cells: "_Cells", data: list[int]) -> NoReturn:
     table = cells.table
     texts = [column for column in data if cells.is_text(column)]
-    links = cells.links(texts) or cells.links(data)
+    links = cells.links(texts)
+    if texts == data[1:2] and cells.is_constant(texts[0]):  # as in "1 knows 2"
+        links = cells.links([column for column in data if column not in texts])
     example = ""
     if len(links) == 1:
         source, target = map(table.reference, links[0])
         example = f", such as --source {source} --target {target}, which share vertices"
+    if not any(table.names) and len(table) and not any(map(is_value, table.row(0))):
+        if all(column.count(column[0]) == 1 for column in table.columns[:_COMPARED_COLUMNS]):
+            example += ", and --header yes if the first row names the columns"
     quoting = "; if names hold spaces, put them in quotes" if table.delimiter == " " else ""
     raise unreadable(
         f"cannot tell which two columns are the ends of edges; give --source and --target{example}"

@@ -25,8 +25,9 @@ def check_ragged(columns: Columns) -> None:
     vertices = {cell for row in rows for cell in row[:2]}
     extras = [cell for row in rows for cell in row[2:]]
     is_weighted = len(table.names) == 3 and all(map(is_number, extras))
+    starts_differ = len({row[0] for row in rows}) == len(rows)
     may_be_lists = (
-        len({row[0] for row in rows}) == len(rows)
+        starts_differ
         and 2 * sum(cell in vertices for cell in extras) > len(extras)
         and not (is_weighted and (options.skip_incomplete or options.weight_column))
     )
@@ -41,7 +42,7 @@ def check_ragged(columns: Columns) -> None:
                 f"the rows have {span} cells, so the ends of row {place}, {quoted(' '.join(row))}, "
                 "are unclear; put quotes around any name that holds "
                 + ("a space" if table.delimiter == " " else "the delimiter")
-                + (f", or {as_lists}" if may_be_lists else "")
+                + (f", or {as_lists}" if starts_differ else "")
             )
     if may_be_lists:
         raise unreadable(
@@ -103,7 +104,9 @@ def check_times(columns: Columns, ends: tuple[int, int], *, is_guess: bool) -> N
         return
     timed = [column for column in ends if holds_times(table, column)]
     dated = [column for column in timed if any(map(str.isdigit, table.sample(column)[0]))]
-    if len(timed) < 2 and not (is_guess and dated):
+    # Jan and April are people too.
+    are_all = len(timed) == 2 and all(is_moment(c) for end in ends for c in table.sample(end))
+    if not are_all and len(dated) < (1 if is_guess else 2):
         return
     spans = [c for c in range(len(table.names)) if holds_times(table, c)][:2]
     first, last = table.reference(spans[0]), table.reference(spans[-1])

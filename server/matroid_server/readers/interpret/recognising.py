@@ -1,5 +1,7 @@
 """Which family a table holds, when no option says."""
 
+import re
+
 from matroid_server.readers.interpret import ends, jobs
 from matroid_server.readers.interpret.columns import named
 from matroid_server.readers.interpret.lookalikes import holds_times
@@ -50,4 +52,6 @@ def evident_family(table: Table) -> str:
 
 def _are_places(table: Table, column: int) -> bool:
     cells = table.columns[column]
+    if named(table, vocabulary.LABEL) and all(re.fullmatch("Q[1-4]", cell) for cell in cells):
+        return False  # the quarters of a year
     return bool(cells) and not any(map(is_value, set(cells))) and not holds_times(table, column)
