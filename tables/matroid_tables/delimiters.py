@@ -41,6 +41,10 @@ def likeliest_delimiter(source: AnySource) -> str:
         return names if names > 1 and is_wide else 0, reach[mark]
 
     best = max(common, key=evidence)
+    if not evidence(best)[0] and len({len(row) for row in splits[" "]}) == 1 < len(splits[" "][0]):
+        if len({len(row) for row in splits[best]}) > 1 and len(splits[best][0]) == 1:
+            if not any(", " in line for line in unquoted):
+                return " "  # Only the spaces give every line as many cells as the first.
     # "a b 1,5" under "from to weight", or with no header, has spaces between its columns.
     decimals = all(re.fullmatch(r"(\S+\s+){2,}-?\d+(,\d+)?\s*", line) for line in sample[1:])
     spaced = reach[" "] == len(sample) and (evidence(" ")[0] or decimals)

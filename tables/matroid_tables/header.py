@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import permutations
 from typing import NamedTuple
 
 from matroid_tables import vocabulary
 from matroid_tables.dates import is_moment
 from matroid_tables.errors import bad_option, quoted, unreadable
-from matroid_tables.numbers import is_value
+from matroid_tables.numbers import count_up, is_value
 from matroid_tables.row_names import marks_row_names
 from matroid_tables.source import AnySource
 from matroid_tables.table import SAMPLE_ROWS, Row, Sheet, extent, filled
@@ -35,7 +35,7 @@ def familiar_names(source: AnySource, row: Row) -> int:
 
 def find_top(source: AnySource, sheet: Sheet, underlined: int | None) -> Top:
     """`underlined` is a row with a rule below it, as a Markdown table's header has."""
-    rows, given = sheet.rows[:SAMPLE_ROWS], source.options.header
+    given, rows = source.options.header, _without_margin(sheet.rows[:SAMPLE_ROWS])
     if given and given.isdigit():
         if int(given) not in sheet.places[: len(rows)]:
             raise bad_option(f"--header {given}: that row is empty, a comment or too far down")
@@ -60,10 +60,19 @@ def find_top(source: AnySource, sheet: Sheet, underlined: int | None) -> Top:
     return Top(start, _is_header(source, sheet, start))
 
 
+def _without_margin(rows: list[Row]) -> list[Row]:
+    """A table need not start in its sheet's first column."""
+    margin = min(next(i for i, cell in enumerate(row) if cell) for row in rows)
+    return [row[margin:] for row in rows] if margin else rows
+
+
 def _is_title(row: Row, header: Row) -> bool:
     """Whether a row above a header of familiar names may be left out."""
     if filled(row) != filled(header):
         return True
+    # Among rows of the same width, "i, j" or "7, from, to" is one more of them.
+    if any(map(is_value, header)) or max(map(len, header)) == 1:
+        return False
     return _stands_apart(header, [row]) and not all(map(is_value, filter(None, row[2:] or row)))
 
 
@@ -82,9 +91,8 @@ def _is_preamble(row: Row, body: Row, below: list[Row]) -> bool:
 
 def _is_over_row_names(source: AnySource, sheet: Sheet, index: int) -> bool:
     """Whether this is a header as pandas and R write it: the row names have no name themselves."""
-    row, below = sheet.rows[index], sheet.rows[index + 1 : SAMPLE_ROWS]
-    margin = min(next(i for i, cell in enumerate(other) if cell) for other in (row, *below))
-    row, below = row[margin : extent(row)], [other[margin:] for other in below]
+    row, *below = _without_margin(sheet.rows[index:SAMPLE_ROWS])
+    row = row[: extent(row)]
     firsts = [other[0] for other in below]
     is_short = all(len(other) == len(row) + 1 for other in below)
     names = row if is_short else row[1:]
@@ -105,14 +113,14 @@ def _is_over_row_names(source: AnySource, sheet: Sheet, index: int) -> bool:
         return False
     if not is_short:
         return numbered or len(set(firsts)) == len(firsts)
+    if sheet.delimiter != " " and len(names) > 1 and count_up(firsts):
+        return True
     words_follow = numbered and not any(is_value(other[1]) for other in below)
     return words_follow or marks_row_names(sheet, index) or _are_names(source, names) == len(names)
 
 
 def _is_header(source: AnySource, sheet: Sheet, index: int) -> bool:
-    row, below = sheet.rows[index], sheet.rows[index + 1 : SAMPLE_ROWS]
-    margin = min(next(i for i, cell in enumerate(other) if cell) for other in (row, *below))
-    row, below = row[margin:], [other[margin:] for other in below]
+    row, *below = _without_margin(sheet.rows[index:SAMPLE_ROWS])
     columns = [
         [other[i] for other in below if i < len(other) and other[i] not in MISSING]
         for i in range(min(len(row), SAMPLE_ROWS))
@@ -201,7 +209,7 @@ def _breaks_habit(name: str, cells: list[str]) -> bool:
 
 def _is_pair(row: Row) -> bool:
     """As in "protein1, protein2" and "City A, City B"."""
-    stems = (pair_stem(first, second) for first, second in pairwise(row[:_PAIRED_COLUMNS]))
+    stems = (pair_stem(*pair) for pair in permutations(row[:_PAIRED_COLUMNS], 2))
     return any(stem is not None and len(stem) != 1 for stem in stems)
 
 

@@ -55,7 +55,7 @@ class Dialect:
             return cls(" ", aligned=aligned and not cls(" ")._is_even(rows), tuples=tuples)
         cell = rf"(?:'(?:[^']|'')*'|[^'\"{mark}]*)"
         quoted = [line for line in sample if re.search(rf"(^|{mark})'.*'({mark}|$)", line)]
-        if quoted and '"' not in text:
+        if quoted:
             if all(re.fullmatch(rf"{cell}(?:{mark}{cell})*+", line) for line in sample):
                 return cls(delimiter, quote="'")
         escaping = cls(delimiter, escape="\\", tuples=tuples)

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from matroid_tables.errors import quoted, unreadable
-from matroid_tables.numbers import is_number, spelled
+from matroid_tables.numbers import count_up, is_number, spelled
 from matroid_tables.packed import joined
 from matroid_tables.source import AnySource
 from matroid_tables.table import SAMPLE_ROWS, Flawed, Table
@@ -171,6 +171,7 @@ class _Sums:
         """Whether the last row, with no such word, is nameless or has several large numbers."""
         table, cells = self._table, self._table.row(self._last)
         numbers = [c for c in self._numeric if is_number(cells[c]) or isinstance(cells[c], Flawed)]
+        numbers = [c for c in numbers if c >= table.row_names and not count_up(table.columns[c])]
         is_nameless = all(cells[column] in MISSING for column in self._textual)
         if is_nameless and (self._textual or not all(cells)):
             return bool(numbers) and len(table) > 2

@@ -128,6 +128,8 @@ def _table_delimiter(source: AnySource, elements: Elements) -> str | None:
     firsts = [row[0] for row in entries]
     if len(entries) < _NEARLY_ALL * len(numbers) or len(set(firsts)) < _NEARLY_ALL * len(firsts):
         return None
+    if mark == " " and count_up(firsts) and firsts[0] == "0":
+        return mark
     if source.options.decimal and mark == ",":
         return mark if source.options.decimal == "." else None
     if any(map(names_weights, header)) and not (

@@ -33,6 +33,7 @@ JOBS = "job,deadline,value\np,1,4\nq,1,2\nr,2,8\n"
         ("from to\n1 2 4\n2 3 2\n1 3 1\n", NUMBERED),
         ('"V1" "V2" "V3"\n"1" 1 2 4\n"2" 2 3 2\n"3" 1 3 1\n', NUMBERED),
         ("3 2\n1 2\n1 3\n", [("3", "2", None), ("1", "2", None), ("1", "3", None)]),
+        ("a b\nu v\n", [("a", "b", None), ("u", "v", None)]),
         ("a b #old\nb c\n", PATH),
         ("from,to,weight\na,b,4,an old bridge\nb,c,2\n", WEIGHTED),
         ("name,start,end\nA1,a,b\nA2,b,c\n", PATH),
