@@ -34,11 +34,10 @@ def decode(body: bytes) -> tuple[str, Batch]:
     check_limit("the number of queries in the batch", queries, MAX_BATCH_QUERIES)
 
     # Read as unsigned, a negative size is one that no body is long enough for.
-    totals = np.zeros(sizes_end + 1, np.int64)
-    np.add.accumulate(np.frombuffer(body, "<u4", sizes_end, start), dtype=np.int64, out=totals[1:])
-    in_bases = totals.item(groups)
-    counted = totals.item(2 * groups) - in_bases
-    in_extras = totals.item(sizes_end) - in_bases - counted
+    sizes = np.frombuffer(body, "<u4", sizes_end, start)
+    of_groups = sizes[: 2 * groups].reshape(2, groups)
+    in_bases, counted = np.add.reduce(of_groups, axis=1, dtype=np.int64).tolist()
+    in_extras = int(np.add.reduce(sizes[2 * groups :], dtype=np.int64))
     if counted != queries:
         raise _malformed(f"declares {queries:,} queries, but its groups count {counted:,}")
     bases_end = prefixes_end + in_bases
