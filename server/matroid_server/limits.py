@@ -1,4 +1,4 @@
-"""Every limit on what a user may send, each far above real use."""
+"""The limits on what a user may send, each far above real use."""
 
 MIB = 1 << 20
 
@@ -17,13 +17,8 @@ MAX_PRIME_BITS = 256
 MAX_BASES_ELEMENTS = 64  # a basis is one machine word
 MAX_BASES = 50_000
 
-# Files
+# Files. The limits on what a file holds are in matroid_tables/limits.py.
 MAX_UPLOAD_BYTES = 256 * MIB
-MAX_UNPACKED_BYTES = 512 * MIB
-MAX_LINES = 50_000_000  # GML and XML take several for each edge
-MAX_TABLE_COLUMNS = 1_000_000
-MAX_TABLE_CELLS = 100_000_000  # rows times columns, and likewise the values in JSON
-MAX_BRACKETS = 50_000_000  # the tags in XML, and the lists and objects in JSON
 
 # One request of queries
 MAX_QUERY_BYTES = 64 * MIB
