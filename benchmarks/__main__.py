@@ -13,6 +13,7 @@ DEFAULT = (
     "kernels",
     "loading",
     "throughput",
+    "isolation",
 )
 LONG = ("scale",)
 
