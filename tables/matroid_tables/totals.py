@@ -25,6 +25,25 @@ _CLEAR = re.compile(rf"{_DRESSING}(?:{_TOTAL})(?: ?\(.*\))?{_DRESSING}", re.IGNO
 _POSSIBLE = re.compile(
     rf"\b(?:{_TOTAL}|{_MEAN})\b|^(?:all|overall)\b", re.IGNORECASE | re.MULTILINE
 )
+_STEMS = (
+    "tota",
+    "sum",
+    "somme",
+    "razem",
+    "celkem",
+    "gesamt",
+    "toplam",
+    "\nall",
+    "\noverall",
+    *_MEAN.split("|"),
+    "итого",
+    "всего",
+    "计",
+    "計",
+    "합계",
+    "Σ".lower(),
+    "∑",
+)
 _SUM_FORMULA = re.compile(
     r"=\s*(SUM|SUBTOTAL|AVERAGE)\(\$?([A-Z]+)\$?\d+:\$?\2\$?\d", re.IGNORECASE
 )
@@ -62,6 +81,12 @@ def without_totals(source: AnySource, table: Table) -> Table:
     return table.without(set(totals))
 
 
+def _has_a_stem(text: str) -> bool:
+    """A test of a whole column that is a hundred times quicker than the patterns are."""
+    lines = f"\n{text}"
+    return any(stem in lines for stem in _STEMS) and _POSSIBLE.search(text) is not None
+
+
 class _Sums:
     def __init__(self, table: Table) -> None:
         self._table, self._last = table, len(table) - 1
@@ -75,7 +100,7 @@ class _Sums:
         self._worded = {
             row
             for cells in table.columns
-            if re.search(r"[^\d\s.-]", text := joined(cells)) and _POSSIBLE.search(text)
+            if _has_a_stem(joined(cells).lower())
             for row, cell in enumerate(cells)
             if _POSSIBLE.search(cell)
         }

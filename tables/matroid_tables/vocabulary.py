@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 # Each pair names the two ends of an edge.
 ENDS = (
@@ -120,6 +121,7 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", folded) or folded
 
 
+@lru_cache(maxsize=4096)
 def meaning(name: str) -> str:
     """The word above that a header stands for: "Source_ID" is "source", as is "Source (town)"."""
     word = plain(re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", name) or name)
