@@ -124,6 +124,11 @@ class CompiledMatroid(Matroid):
         self._kernel = kernel
         kernel()
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Unpickling loads the kernel, as building does, so that no query waits for that."""
+        vars(self).update(state)
+        self._kernel()
+
     def _run(self, batch: Batch, *arguments: object) -> Ints:
         """Call the kernel with the batch's sections, the array to fill, and `arguments`."""
         nullities = np.empty(len(batch.lengths), np.int32)
