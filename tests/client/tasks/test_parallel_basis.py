@@ -1,5 +1,6 @@
 """The best basis in few requests: its answers, and how it stops and goes on."""
 
+import math
 from random import Random
 
 import networkx as nx
@@ -18,7 +19,7 @@ from tests.client.running.test_stopping import CLIQUES, coin, is_matching
 from tests.client.tasks.test_exactness import check, lumpy_multigraph
 from tests.support import reference
 from tests.support.data import definition_in, graph_answers, small_matroids
-from tests.support.graphs import distinct_weights, forest_weight, graphic
+from tests.support.graphs import distinct_weights, forest_weight, graphic, greedy_bill
 from tests.support.local import FunctionOracle, KernelOracle
 
 PARALLEL = {"algorithm": "parallel"}
@@ -70,6 +71,62 @@ def test_larger_graphs_agree_with_networkx_under_every_cost_function(seed):
     for weights in Random(seed).choices(range(-5, 50), k=oracle.size), range(oracle.size):
         best = mc.max_weight_basis(oracle, weights, seed=seed, **PARALLEL)
         assert best.weight == forest_weight(edges, weights)
+
+
+def requests_and_bill(definition, weights):
+    """As multiples of √n and of greedy's bill, for a run whose answer Kruskal's confirms."""
+    oracle = KernelOracle(definition)
+    best = mc.max_weight_basis(oracle, weights, **PARALLEL)
+    components, tree = nx.utils.UnionFind(), []
+    for element in sorted(range(oracle.size), key=lambda e: -weights[e]):
+        u, v = definition["edges"][element]
+        if components[u] != components[v]:
+            components.union(u, v)
+            tree.append(element)
+    assert best.weight == sum(weights[element] for element in tree)
+    bill = best.bill.cost / greedy_bill(oracle.cost_function, weights, tree)
+    return best.bill.requests / math.sqrt(oracle.size), bill
+
+
+ORDERLY = {
+    "triangles": [(2 * i + u, 2 * i + v) for i in range(700) for u, v in [(0, 1), (1, 2), (0, 2)]],
+    "doubled path": [(i // 2, i // 2 + 1) for i in range(2000)],
+    "grid": graphic(nx.grid_2d_graph(30, 30))["edges"],
+    "ladder": graphic(nx.grid_2d_graph(600, 2))["edges"],
+    "cliques": graphic(nx.connected_caveman_graph(100, 7))["edges"],
+    "adjacency lists": graphic(nx.gnm_random_graph(300, 3000, seed=1))["edges"],
+}
+
+
+@pytest.mark.parametrize("name", ORDERLY)
+def test_orderly_input_takes_few_requests_whatever_the_weights(name):
+    definition, size = {"family": "graphic", "edges": ORDERLY[name]}, len(ORDERLY[name])
+    for weights in range(size, 0, -1), [1] * size, [-(e // 200) for e in range(size)]:
+        requests, bill = requests_and_bill(definition, weights)
+        assert requests <= 8
+        assert bill <= 1.6
+
+
+@pytest.mark.parametrize("price", ["constant", "nlogn", {"fixed": 1000, "per_element": 1}])
+def test_triangles_in_a_row_take_few_requests_at_other_prices(price):
+    definition = {"family": "graphic", "edges": ORDERLY["triangles"], "cost_function": price}
+    requests, bill = requests_and_bill(definition, range(2100, 0, -1))
+    assert requests <= 8
+    assert bill <= 2.2
+
+
+@pytest.mark.parametrize("name", ORDERLY)
+def test_shuffled_rows_with_random_weights_cost_about_what_greedy_does(name):
+    edges = Random(0).sample(ORDERLY[name], len(ORDERLY[name]))
+    definition = {"family": "graphic", "edges": edges}
+    requests, bill = requests_and_bill(definition, distinct_weights(len(edges)))
+    assert requests <= 2.6
+    assert bill <= 1.35
+
+
+def test_related_rows_that_lie_together_lower_the_bill():
+    definition = {"family": "graphic", "edges": ORDERLY["cliques"]}
+    assert requests_and_bill(definition, distinct_weights(len(ORDERLY["cliques"])))[1] < 0.6
 
 
 def test_the_seed_fixes_the_choice_among_equal_weights():
@@ -139,7 +196,8 @@ def test_an_oracle_that_is_not_a_matroid_ends_or_is_reported():
     for independent in checks:
         try:
             # A run that went round in circles would end at the budget.
-            assert mc.rank(FunctionOracle(150, independent), budget=10**7, **PARALLEL).exact
+            oracle = FunctionOracle(150, independent)
+            assert mc.max_weight_basis(oracle, range(150), budget=10**7, **PARALLEL).exact
         except mc.NotAMatroid as error:
             reported.append(str(error))
     assert any("and a subset of it dependent" in message for message in reported)

@@ -8,7 +8,9 @@ Everything before the clash is accepted, the clash is rejected, and the next run
 2. The next asks about every prefix in the gap. The basis is now known up to the gap, so the same
    request screens the elements of the next run.
 
-In a random order, clashes come as shared birthdays do, and so a basis takes some √n runs.
+An element's *exposure* is the number of elements accepted since its last screen. Its chance of
+being a clash is taken to grow in step with that, at a rate learned from the recent runs. In a
+random order clashes then come as shared birthdays do, and a basis takes some √n runs.
 """
 
 import math
@@ -17,25 +19,23 @@ import numpy as np
 
 from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Answers, Ints, PrefixGroup
-from matroid_client.oracle.costs import CostFunction
 from matroid_client.queries.asking import Asking
+from matroid_client.queries.group_testing import Floats
 from matroid_client.tasks.basis.state import BasisState
 
-# A run with no clash makes the next so many times longer.
-GROWTH = 1.4
-# A clash pulls the length toward so many times its position. With GROWTH, most runs have a clash.
-OVERSHOOT = 1.3
-# The share of its weight that the rate of rejections keeps from one run to the next.
-MEMORY = 0.5
-# Screens begin once √n elements hold this many rejections. Until then clashes are rare enough.
-FEW_REJECTIONS = 0.5
-# A screen is repeated once the basis has grown by this share of a run, which saves clashes,
-STALE = 0.5
-# or by this many runs, if the bill is above greedy's by more than the share EXCESS.
-VERY_STALE = 2
-EXCESS = 0.1
-# A run of w is asked about in the root of this many times w prefixes. 1 gives the lowest bill.
-PREFIX_DENSITY = 1.5
+# A run should hold this many clashes. More would save few requests, and waste many screens.
+CLASHES = 0.6
+# An element is screened once a window of its like should hold this many spanned ones.
+WORTH_SCREENING = 0.8
+# A run is cut where it should hold this many clashes, as it seldom gets that far.
+MOST_CLASHES = 2.5
+# The shares of their weight that the rates of clashes and of rejections keep from run to run.
+CLASH_MEMORY = 0.65
+REJECTION_MEMORY = 0.5
+# The first rate of clashes is this over n, which is about what a sparse random graph has.
+FIRST_RATE = 3.0
+# 1 would balance the prefixes of a run against those of its gap. More also keeps screens fresher.
+PREFIX_DENSITY = 1.3
 
 _NEVER = -1
 
@@ -43,33 +43,32 @@ _NEVER = -1
 class Runs:
     """Decides the elements best first. Others may reject elements between its requests."""
 
-    def __init__(self, state: BasisState, price: CostFunction) -> None:
-        self._state, self._price = state, price
+    def __init__(self, state: BasisState) -> None:
+        self._state = state
+        self.crowding = 0.0
+        """The share of the later elements that the basis would span by now, if they clashed as the
+        earlier ones did. It stays near 1 or below in a random order, as no share can be more."""
         self._near, self._far = EMPTY, state.undecided
         """The elements still to decide. Decided ones are dropped as they come near."""
         self._gap = EMPTY
         """The next few elements, if they are known to hold a clash."""
+        self._sorted_basis = EMPTY
         self._screened_at = np.full(len(state.order), _NEVER, np.int32)
         """By element: the rank at its last screen."""
-        self._length = math.sqrt(state.remaining) / 2
-        """How many elements the next run should have."""
+        self._root = math.sqrt(state.remaining)
+        self._clashes, self._exposure = 1.0, (state.remaining + state.rank**2) / FIRST_RATE
+        """Totals over the recent runs."""
         self._seen = self._spanned = 0.0
         """How many elements the recent windows had, and how many of them were rejected."""
-        self._bill = self._greedy_bill = 0
 
     def finish(self) -> Asking[None]:
         while self._state.remaining:
-            yield from self.advance()
+            yield from self._advance()
 
-    def advance(self) -> Asking[None]:
-        """One run."""
-        state, remaining = self._state, self._state.remaining
-        window = self.upcoming(len(self._gap) + int(self._length / self._passing) + 1)
-        screened = self._worth_screening(window[len(self._gap) :])
-        self._seen, self._spanned = self._seen * MEMORY + len(window), self._spanned * MEMORY
-        yield from self._close_gap_and_screen(screened)
-        yield from self._offer(state.still_undecided(window))
-        self._greedy_bill += (remaining - state.remaining) * self._price(state.rank + 1)
+    def until_crowding(self, crowding: float) -> Asking[None]:
+        """Let another search wait, asking nothing."""
+        while self.crowding < crowding:
+            yield []
 
     def upcoming(self, count: int) -> Ints:
         """The best undecided elements, up to so many."""
@@ -81,21 +80,35 @@ class Runs:
         return near[:count]
 
     @property
-    def _passing(self) -> float:
-        """The share of a window that is expected to be left for the run. It is never 0."""
-        return 1 - self._spanned / (self._seen + 0.5)
+    def _window_length(self) -> int:
+        """How many elements should leave a run with the number of clashes aimed at."""
+        return int(math.sqrt(2 * CLASHES / self._rate) / (1 - self._rejected_share)) + 1
 
     @property
-    def _has_slack(self) -> bool:
-        still_to_pay = self._state.remaining * self._price(self._state.rank + 1)
-        return self._bill - self._greedy_bill <= EXCESS * (self._greedy_bill + still_to_pay)
+    def _rejected_share(self) -> float:
+        """Of the recent windows. It is never 1."""
+        return self._spanned / (self._seen + 0.5)
 
-    def _worth_screening(self, window: Ints) -> Ints:
-        if (1 - self._passing) * math.sqrt(len(self._state.order)) < FEW_REJECTIONS:
-            return EMPTY
-        screened_at = self._screened_at[window]
-        stale_after = self._length * (STALE * self._passing if self._has_slack else VERY_STALE)
-        return window[(screened_at == _NEVER) | (self._state.rank - screened_at > stale_after)]
+    @property
+    def _rate(self) -> float:
+        """The chance of a clash for each unit of exposure. Its floor keeps a window finite."""
+        return max(self._clashes / self._exposure, 1 / len(self._state.order) ** 2)
+
+    def _advance(self) -> Asking[None]:
+        state = self._state
+        window = self.upcoming(len(self._gap) + self._window_length)
+        screened = self._worth_screening(window[len(state.still_undecided(self._gap)) :])
+        self._seen = self._seen * REJECTION_MEMORY + len(window)
+        self._spanned *= REJECTION_MEMORY
+        yield from self._close_gap_and_screen(screened)
+        yield from self._offer(state.still_undecided(window))
+
+    def _worth_screening(self, elements: Ints) -> Ints:
+        screened_at = self._screened_at[elements]
+        chances = (self._state.rank - screened_at) * self._rate
+        # The rate knows only the recent runs, and misses what the basis spanned long before them.
+        chances[screened_at == _NEVER] += self._rejected_share / 2
+        return elements[chances * min(self._root, len(elements)) > WORTH_SCREENING]
 
     def _close_gap_and_screen(self, screened: Ints) -> Asking[None]:
         state, gap = self._state, self._gap
@@ -110,27 +123,26 @@ class Runs:
         """Accept the run as far as its prefixes allow, and note the gap that holds its clash."""
         if not len(run):
             return
-        known = int(self._screened_at[run[0]] == self._state.rank)
-        ends = _evenly_spaced(known, len(run), self._prefix_count(len(run)))
+        rank = self._state.rank
+        exposures = rank + np.arange(len(run), dtype=np.int32) - self._screened_at[run]
+        known = int(exposures[0] == 0)
+        ends = _prefix_ends((exposures + 0.5) * self._rate)
+        ends = ends[ends > known]
         passed = _leading_yeses((yield from self._ask(EMPTY, run, ends)))
         independent = int(ends[passed - 1]) if passed else known
+        gap = run[independent : ends[passed]] if passed < len(ends) else EMPTY
         self._state.accept(run[:independent])
-        if independent == len(run):
-            self._length = max(self._length, min(self._length, len(run)) * GROWTH)
-            return
-        gap = run[independent : ends[passed]]
-        clash = independent + (len(gap) + 1) / 2
-        # A quarter of the way on a logarithmic scale. Unlike powers, roots round alike everywhere.
-        self._length = math.sqrt(self._length * math.sqrt(self._length * OVERSHOOT * clash))
+        self._learn(exposures[: independent + (len(gap) + 1) // 2], clashed=len(gap) > 0)
         if len(gap) == 1:
             self._settle(gap, 0)
         else:
             self._gap = gap
 
-    def _prefix_count(self, length: int) -> int:
-        """The square root balances these prefixes against those of the gap."""
-        odds_of_clash = min(1, length / self._length)
-        return max(1, round(math.sqrt(length * odds_of_clash * PREFIX_DENSITY)))
+    def _learn(self, exposures: Ints, *, clashed: bool) -> None:
+        """From a run's exposures, up to about where its clash is."""
+        self._exposure = self._exposure * CLASH_MEMORY + int(exposures.sum(dtype=np.int64)) + 1
+        self._clashes = self._clashes * CLASH_MEMORY + clashed
+        self.crowding += min(1, self._rate * len(exposures)) * (1 - self._rejected_share)
 
     def _settle(self, gap: Ints, clash: int) -> None:
         self._state.accept(gap[:clash])
@@ -143,15 +155,29 @@ class Runs:
             return np.empty(0, np.bool_)
         lengths = np.repeat(np.array([1, 0], np.int32), counts)
         prefixes = self._state.rank + np.concatenate((np.zeros_like(screened), ends))
-        self._bill += self._price.total(prefixes + lengths)
-        base = np.concatenate((self._state.basis, run))
+        base = np.concatenate((self._basis_by_number(), run[: ends.max(initial=0)]))
         return (yield [PrefixGroup(base, screened, lengths, prefixes)])
 
+    def _basis_by_number(self) -> Ints:
+        """A server reads its tables a third sooner in this order. A stable sort merges quickly."""
+        if len(news := self._state.basis[len(self._sorted_basis) :]):
+            self._sorted_basis = np.concatenate((self._sorted_basis, np.sort(news)))
+            self._sorted_basis.sort(kind="stable")
+        return self._sorted_basis
 
-def _evenly_spaced(start: int, stop: int, count: int) -> Ints:
-    """Up to `count` numbers above `start`, the last of which is `stop`."""
-    count = min(count, stop - start)
-    return (start + np.arange(1, count + 1) * (stop - start) // max(1, count)).astype(np.int32)
+
+def _prefix_ends(chances: Floats) -> Ints:
+    """Which prefixes of a run to ask about, given each element's chance of being a clash.
+
+    Where the first clash has density p, gaps of 1 / √p make the fewest queries in both requests.
+    """
+    expected = chances.cumsum()
+    length = min(len(chances), int(expected.searchsorted(MOST_CLASHES)) + 1)
+    before = (expected - chances)[:length]
+    # The divisor stands for exp(before), which need not round alike on every machine.
+    density = chances[:length] / (1 + before + before * before / 2)
+    marks = np.floor(np.sqrt(density * PREFIX_DENSITY).cumsum())
+    return np.append(np.flatnonzero(marks[1:] > marks[:-1]) + 1, length).astype(np.int32)
 
 
 def _leading_yeses(answers: Answers) -> int:
