@@ -124,8 +124,11 @@ def _worker(settings: Settings) -> ASGIApp:
 
 
 def _stop_with_supervisor() -> None:
-    """If the supervisor is killed, its workers must not live on and keep the port."""
+    """If the supervisor is killed, its workers must not go on computing or keep the port.
+
+    Ending at once loses nothing, since every answer that was sent is in the ledger already.
+    """
     if supervisor := multiprocessing.parent_process():
         supervisor.join()
         shutil.rmtree(os.environ["PROMETHEUS_MULTIPROC_DIR"], ignore_errors=True)
-        os.kill(os.getpid(), signal.SIGTERM)
+        os._exit(1)
