@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain
 
+import numpy as np
+
 from matroid_tables import limits
 from matroid_tables.dates import is_date
 from matroid_tables.errors import quoted
@@ -120,15 +122,18 @@ def _plain_numbers(source: AnySource, table: Table, column: int) -> list[int | f
         if not any(mark in text for mark in ".eE"):
             fits = max(map(len, cells), default=0) < limits.MAX_NUMBER_CHARACTERS // 2
             return list(map(int, cells)) if fits else None
-        numbers: list[int | float] = list(map(float, cells))
-        if not -_EXACT < min(numbers) <= max(numbers) < _EXACT:
+        floats = np.fromiter(map(float, cells), np.float64, len(cells))
+        if np.abs(floats).max() >= _EXACT:
             return None
         if "." in text and not given and table.delimiter not in (",", None):
             if not _CLEARLY_DECIMAL.search(text):
                 first = next(cell for cell in cells if "." in cell)
                 flag = source.options.DECIMAL_FLAG
                 source.notes.append(f"The point in {first} was read as a decimal one (see {flag}).")
-        return [number if number % 1 else int(number) for number in numbers]
+        mixed, is_whole = floats.astype(object), floats == np.trunc(floats)
+        mixed[is_whole] = floats[is_whole].astype(np.int64)
+        numbers: list[int | float] = mixed.tolist()
+        return numbers
     return None
 
 

@@ -177,8 +177,10 @@ class Sheet:
     def _all_places(self) -> Sequence[int]:
         if not self.bulk:
             return self.places
-        first = len(self.lines) + 1
-        return array("i", self.places) + array("i", range(first, first + len(self.bulk[0])))
+        rest = range(len(self.lines) + 1, len(self.lines) + 1 + len(self.bulk[0]))
+        if self.places == list(range(rest.start - len(self.places), rest.start)):
+            return range(rest.start - len(self.places), rest.stop)
+        return array("i", self.places) + array("i", rest)
 
 
 def filled(row: Row) -> int:

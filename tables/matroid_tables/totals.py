@@ -82,7 +82,9 @@ def without_totals(source: AnySource, table: Table) -> Table:
 
 
 def _has_a_stem(text: str) -> bool:
-    """A test of a whole column that is a hundred times quicker than the patterns are."""
+    """A test of a whole column in lower case, which is far quicker than the patterns are."""
+    if text.isascii() and text.upper() == text:  # no letters at all
+        return False
     lines = f"\n{text}"
     return any(stem in lines for stem in _STEMS) and _POSSIBLE.search(text) is not None
 
