@@ -8,7 +8,7 @@ from statistics import geometric_mean
 import networkx as nx
 
 import matroid_client as mc
-from benchmarks.inputs import NINE_GRAPHS, graph_definition
+from benchmarks.inputs import NINE_GRAPHS, ORDERS, graph_definition
 from benchmarks.report import Figure
 from benchmarks.servers import oracle_server
 from tests.support.blocks import check_by_networkx
@@ -21,7 +21,8 @@ HINTED = "out.opsahl-powergrid"
 
 def run() -> Iterator[Figure]:
     with oracle_server() as server:
-        yield from _public_graphs(server)
+        for order in ORDERS:
+            yield from _public_graphs(server, order)
         yield from _other_matroids(server)
         yield from _hints(server)
 
@@ -39,10 +40,10 @@ def _checking(oracle: mc.Oracle, table: mc.CircuitsResult) -> int:
     return verdict.bill.cost
 
 
-def _public_graphs(server: mc.Server) -> Iterator[Figure]:
+def _public_graphs(server: mc.Server, order: str) -> Iterator[Figure]:
     ratios, requests = {}, []
     for name in NINE_GRAPHS:
-        definition = graph_definition(name, shuffled=True)
+        definition = graph_definition(name, shuffled=ORDERS[order])
         oracle, started = server.host(definition, name), time.perf_counter()
         table = mc.circuits(oracle)
         detail = f"{table.bill.requests} requests, {time.perf_counter() - started:.1f} s"
@@ -51,7 +52,7 @@ def _public_graphs(server: mc.Server) -> Iterator[Figure]:
         ratios[name] = table.bill.cost / greedy
         requests.append(table.bill.requests)
         detail += f"; verify / greedy {_checking(oracle, table) / greedy:.3f}"
-        yield Figure(f"table / greedy: {name}", ratios[name], detail=detail)
+        yield Figure(f"table / greedy, {order}: {name}", ratios[name], detail=detail)
     held_out = [ratio for name, ratio in ratios.items() if name not in TUNED_ON]
     yield Figure("  geometric mean", geometric_mean(ratios.values()), at_most=13, detail="aim 4")
     yield Figure("  of the four that were tuned on", geometric_mean(map(ratios.get, TUNED_ON)))
@@ -105,11 +106,11 @@ def _hints(server: mc.Server) -> Iterator[Figure]:
         return {"family": "graphic", "edges": moved}
 
     hints = {
-        "its own table": (cold, 0.01),
+        "its own table": (cold, 0.005),
         "the table that half the bill buys": (mc.circuits(oracle, budget=cold.bill.cost // 2), 0.8),
-        "a right model": (model(0), 0.02),
-        "a model with 1% of its edges wrong": (model(0.01), 0.5),
-        "a model with 10% of its edges wrong": (model(0.1), 1),
+        "a right model": (model(0), 0.005),
+        "a model with 1% of its edges wrong": (model(0.01), 0.1),
+        "a model with 10% of its edges wrong": (model(0.1), 0.5),
         "a model with every edge wrong": (model(1), 1.1),
     }
     for name, (hint, most) in hints.items():

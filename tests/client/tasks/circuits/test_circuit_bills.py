@@ -53,6 +53,12 @@ def test_long_circuits_cost_little_more_than_checking_them(name, most):
     assert table.bill.cost <= most * checking(oracle, table)
 
 
+def test_elements_that_all_fit_cost_a_few_queries():
+    table = mc.circuits(KernelOracle({"family": "uniform", "size": 5000, "rank": 5000}))
+    assert table.coloops == tuple(range(5000))
+    assert table.bill.cost <= 5 * 5000
+
+
 def test_pivots_find_short_circuits():
     """A random spanning tree of this graph gives circuits of about 10 edges."""
     _, table = cold("dense")

@@ -14,10 +14,10 @@ from matroid_client.hints.hint import Hint
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.batch import EMPTY, Ints
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking, Random, ask, separately
+from matroid_client.queries.asking import Asking, Random, separately
 from matroid_client.queries.circuit_search import Search, find_circuits
 from matroid_client.queries.narrowing import MOST_CELLS
-from matroid_client.tasks.circuits.algorithms.members import offer
+from matroid_client.tasks.circuits.algorithms.members import offer, offer_whole
 from matroid_client.tasks.circuits.algorithms.pivoting import BinaryTable
 from matroid_client.tasks.circuits.state import CircuitsState
 
@@ -43,6 +43,8 @@ class _Plan(NamedTuple):
 
 
 class Guesser:
+    """Fills a table with what a hint has right."""
+
     def __init__(
         self, state: CircuitsState, hint: Hint, price: CostFunction, random: Random
     ) -> None:
@@ -55,13 +57,14 @@ class Guesser:
         return HintReport(self._hint.matched, self._proposals, self._held)
 
     def run(self) -> Asking[None]:
-        """Take what the hint has right, and stop once it no longer pays."""
+        """Stops once the hint has no more to offer, or no longer pays."""
         state, suspects = self._state, EMPTY
         for _ in range(ATTEMPTS):
             plan = self._plan(suspects)
             passed, pays = yield from self._probe(plan.rests)
             # A hint that was never wrong is likely to be right about its coloops too.
-            if self._failed or not (yield from self._all_fit(plan.basis)):
+            news = np.intersect1d(plan.basis, state.undecided)
+            if self._failed or not (yield from offer_whole(state, news)):
                 vouched = np.concatenate([EMPTY, *(plan.rests[guess.element] for guess in passed)])
                 yield from self._admit(vouched)
             yield from self._prove(passed)
@@ -81,9 +84,8 @@ class Guesser:
         if len(hint.basis) or self._failed:  # A table is sure to be right only over its own basis.
             return plan
         sizes = np.cumsum([len(rest) for rest in plan.rests.values()])
-        table = BinaryTable(
-            dict(islice(plan.rests.items(), int(sizes.searchsorted(MOST_EVIDENCE))))
-        )
+        evidence = islice(plan.rests.items(), int(sizes.searchsorted(MOST_EVIDENCE)))
+        table = BinaryTable(dict(evidence))
         table.shorten()
         if not table.saved:
             return plan
@@ -138,18 +140,10 @@ class Guesser:
             rest = self._random.permutation(rest)
         return Search(element, rest[PROBES:], rest[:PROBES], likely=True)
 
-    def _all_fit(self, elements: Ints) -> Asking[bool]:
-        """Add these to the members if they all fit, which takes one query."""
-        news = np.intersect1d(elements, self._state.undecided)
-        if len(news) and not (yield from ask(self._state.members, news)):
-            return False
-        self._state.accept(news)
-        return True
-
     def _admit(self, elements: Ints) -> Asking[None]:
         """Add as many of these to the members as fit."""
-        if not (yield from self._all_fit(elements)):
-            news = self._random.permutation(np.intersect1d(elements, self._state.undecided))
+        news = self._random.permutation(np.intersect1d(elements, self._state.undecided))
+        if not (yield from offer_whole(self._state, news)):
             yield from offer(self._state, news, self._price, self._random)
 
     def _prove(self, passed: list[Search]) -> Asking[None]:

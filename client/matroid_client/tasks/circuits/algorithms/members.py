@@ -4,10 +4,18 @@ import numpy as np
 
 from matroid_client.oracle.batch import Ints
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking, Random
+from matroid_client.queries.asking import Asking, Random, ask
 from matroid_client.tasks.basis.algorithms.parallel import decide_in_parallel
 from matroid_client.tasks.basis.state import BasisState
 from matroid_client.tasks.circuits.state import CircuitsState
+
+
+def offer_whole(state: CircuitsState, elements: Ints) -> Asking[bool]:
+    """Add these undecided elements to the members if they all fit, which takes one query."""
+    if len(elements) and not (yield from ask(state.members, elements)):
+        return False
+    state.accept(elements)
+    return True
 
 
 def offer(

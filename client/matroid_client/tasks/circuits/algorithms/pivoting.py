@@ -16,8 +16,10 @@ from matroid_client.queries.asking import Asking, separately
 from matroid_client.queries.circuit_search import Search, find_circuits
 from matroid_client.tasks.circuits.state import CircuitsState
 
-# One call looks at about this many entries of the table, which takes some tenths of a second.
+# One call looks at about this many entries of the table, which takes about a second.
 MOST_STEPS = 20_000_000
+# Comparing two circuits takes as long as this many steps, besides one for each member.
+STEPS_TO_START = 6
 # An exchange is first judged by this many of the circuits that it would change.
 SAMPLE = 24
 # Exchanges are worth confirming if they take this share off the total length of the circuits.
@@ -62,7 +64,7 @@ class BinaryTable:
             if self._steps > MOST_STEPS:
                 return
             rest = self._rests[element]
-            if len(rest) < 2:
+            if len(rest) < 2 or SAMPLE * len(rest) ** 2 > MOST_STEPS:
                 continue
             promise, member = max((self._gain(element, member, SAMPLE), member) for member in rest)
             if promise > 0 and (gain := self._gain(element, member, len(self._rests))) > 0:
@@ -85,7 +87,7 @@ class BinaryTable:
         """
         rest, through = self._rests[element], self._through[member]
         others = [self._rests[other] for other in islice(through, sample) if other != element]
-        self._steps += len(others) * len(rest)
+        self._steps += len(others) * (len(rest) + STEPS_TO_START)
         gain = 2 * sum(map(len, map(rest.intersection, others))) - (len(rest) + 1) * len(others)
         return gain * (len(through) - 1) // max(1, len(others))
 

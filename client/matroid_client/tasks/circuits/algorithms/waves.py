@@ -14,7 +14,7 @@ from matroid_client.queries.group_testing import Indices
 from matroid_client.queries.interleaving import together
 from matroid_client.queries.narrowing import THRIFTY, Chunks, Narrowing
 from matroid_client.tasks.circuits.algorithms.layout import Layout, lay_out
-from matroid_client.tasks.circuits.algorithms.members import offer
+from matroid_client.tasks.circuits.algorithms.members import offer, offer_whole
 from matroid_client.tasks.circuits.algorithms.pivoting import shorten
 from matroid_client.tasks.circuits.state import CircuitsState
 
@@ -23,14 +23,17 @@ from matroid_client.tasks.circuits.state import CircuitsState
 GROWTH = 0.33
 # Nothing is known yet, and every search pays in full.
 FIRST_WINDOW = 32
-# Windows grow faster until they hold this share of the elements, as they add little to the bill.
-EARLY_GROWTH = 2
+# Windows grow faster once the members have stopped changing, as there is little left to learn,
+FAST_GROWTH = 2
+# and until they hold this share of the elements, as they add little to the bill.
 EARLY_SHARE = 0.05
 # A short screen must promise to save this share of a full one, or it is not worth a request.
 LEAST_SAVING = 0.1
 
 
 class Waves:
+    """Decides every undecided element of a table, which may already be partly filled."""
+
     def __init__(self, state: CircuitsState, price: CostFunction, random: Random) -> None:
         self._state, self._price, self._random = state, price, random
         self._unseen: Ints = random.permutation(state.undecided)
@@ -41,35 +44,42 @@ class Waves:
         """The share of the last window that was spanned."""
 
     def run(self) -> Asking[None]:
-        state, may_be_binary = self._state, True
+        state, may_be_binary, members = self._state, True, EMPTY
         while len(self._unseen) or len(self._spanned):
             if may_be_binary:
                 may_be_binary = yield from shorten(state)
-            yield from self._wave()
+            before, members = members, state.members
+            is_steady = self._rate == 1 and np.array_equal(before, members)
+            yield from self._wave(self._next_window(FAST_GROWTH if is_steady else GROWTH))
 
-    def _wave(self) -> Asking[None]:
+    def _wave(self, window: Ints) -> Asking[None]:
         """Search for the last window's circuits while the next is offered to the members."""
-        state, window = self._state, self._next_window()
+        state = self._state
         layout = lay_out(state.members, [rest.tolist() for rest in state.rests.values()])
         near = np.zeros(len(window), np.bool_)
         screen = self._short_screen(layout)
         if screen and len(window):
             near = ~(yield [each_with(layout.members[:screen], window)])
         search = self._search(layout, screen, window[near], self._spanned)
-        yield from together([search, offer(state, window[~near], self._price, self._random)])
+        yield from together([search, self._offer(window[~near])])
         self._spanned = window[~near & ~state.is_member[window]]
         self._rate = float(np.count_nonzero(~state.is_member[window]) / max(1, len(window)))
 
-    def _next_window(self) -> Ints:
+    def _next_window(self, growth: float) -> Ints:
         state, seen = self._state, self._seen
-        size = GROWTH * seen
+        size = growth * seen
         if self._rate:
-            size = min(size, GROWTH * (len(state.rests) + len(self._spanned)) / self._rate)
-        size = int(max(size, FIRST_WINDOW, min(EARLY_GROWTH * seen, EARLY_SHARE * state.size)))
+            size = min(size, growth * (len(state.rests) + len(self._spanned)) / self._rate)
+        size = int(max(size, FIRST_WINDOW, min(FAST_GROWTH * seen, EARLY_SHARE * state.size)))
         if 1.5 * size > len(self._unseen):  # Half a window is not worth a wave of its own.
             size = len(self._unseen)
         window, self._unseen, self._seen = self._unseen[:size], self._unseen[size:], seen + size
         return window
+
+    def _offer(self, elements: Ints) -> Asking[None]:
+        """If all of the last window fitted, these may too."""
+        if self._rate or not (yield from offer_whole(self._state, elements)):
+            yield from offer(self._state, elements, self._price, self._random)
 
     def _short_screen(self, layout: Layout) -> int:
         """How many of the first members to try each new element with, or 0 for no such screen.
@@ -97,8 +107,6 @@ class Waves:
             for element in elements[places].tolist():
                 self._state.record(element, rest)
 
-        chunks, homes = (
-            Chunks.between([near_cuts, far_cuts]),
-            np.repeat([0, 1], [len(near), len(far)]),
-        )
+        chunks = Chunks.between([near_cuts, far_cuts])
+        homes = np.repeat([0, 1], [len(near), len(far)])
         return Narrowing(layout.members, chunks, elements, homes, haste=THRIFTY).run(record)
