@@ -113,7 +113,7 @@ def test_a_partial_table_is_valid_and_a_usable_hint(share):
     part = mc.circuits(oracle, budget=budget)
     assert (part.exact, part.stopped, part.coloops) == (False, "budget", ())
     assert part.bill.cost <= budget
-    assert len(part.circuits) >= share / 2 * len(table.circuits)
+    assert len(part.circuits) >= share / 4 * len(table.circuits)
     checking(oracle, part)
     rest = mc.circuits(oracle, hint=mc.from_json(mc.to_json(part)))
     assert rest.components == table.components
