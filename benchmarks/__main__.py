@@ -6,6 +6,7 @@ import sys
 
 DEFAULT = (
     "bills",
+    "circuits",
     "intersection",
     "waiting",
     "concurrency",
