@@ -78,6 +78,7 @@ def run() -> Iterator[Figure]:
     with oracle_server() as server:
         yield from _known_answers(server)
         yield from _bills(server)
+        yield from _hints(server)
         yield from _against_sagemath(server)
         yield from _against_scipy(server)
 
@@ -130,6 +131,28 @@ def _problems(edges: list[list[str]]) -> Iterator[tuple[str, str, tuple[Any, Any
     for capacity in 1, vertices // 10:
         colours = random.randint(vertices // capacity, size=len(edges)).tolist()
         yield "colourful forest", f"{capacity} of a colour", (graph, partition(colours, capacity))
+
+
+def _hints(server: mc.Server) -> Iterator[Figure]:
+    """A wrong row of a model has the second end, or the colour, of a random row."""
+    edges, random = graph_definition("celegans.gexf")["edges"], np.random.RandomState(6)
+    colours, weights = random.randint(300, size=len(edges)).tolist(), distinct_weights(len(edges))
+
+    def models(wrong: float) -> list[dict[str, Any]]:
+        rows = np.arange(len(edges))
+        ends, tints = np.where(random.rand(2, len(rows)) < wrong, random.permutation(rows), rows)
+        changed = [[edge[0], edges[row][1]] for edge, row in zip(edges, ends, strict=True)]
+        graph = {"family": "graphic", "edges": changed, "labels": list(map(str, rows))}
+        return [graph, partition(colours[row] for row in tints)]
+
+    pair = [server.host(*named) for named in zip(models(0), "ab", strict=True)]
+    plain = mc.intersect(*pair, weights)
+    hints: dict[str, Any] = {f"models {wrong:.0%} wrong": models(wrong) for wrong in (0, 0.01, 0.1)}
+    hints["saved circuits"] = [mc.circuits(oracle) for oracle in pair]
+    for name, (first, second) in hints.items():
+        hinted = mc.intersect(*pair, weights, first_hint=first, second_hint=second)
+        assert hinted.weight == plain.weight
+        yield Figure(f"colourful forest: saving with {name}", plain.bill.cost / hinted.bill.cost)
 
 
 def _against_sagemath(server: mc.Server) -> Iterator[Figure]:

@@ -21,7 +21,7 @@ def command(
     ],
     second_source: Annotated[
         str | None,
-        Argument(metavar="[SECOND]", help="Another. Without it, the file is read twice."),
+        Argument(metavar="SECOND", help="Another. Without it, the file is read twice."),
     ] = None,
     *,
     sides: SideOptions,

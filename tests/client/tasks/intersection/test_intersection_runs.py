@@ -3,10 +3,13 @@
 from contextlib import suppress
 from random import Random
 
+import numpy as np
 import pytest
 
 import matroid_client as mc
 from matroid_client.tasks.intersection.algorithms import pricing
+from tests.support.data import definition_in
+from tests.support.graphs import distinct_weights
 from tests.support.local import FunctionOracle, KernelOracle
 from tests.support.pairs import colourful_forest, oracles, partition
 
@@ -24,6 +27,18 @@ def test_an_assignment_costs_under_twice_its_elements_times_its_size():
     assert result.bill.cost <= 2 * 900 * 30
     assert result.bills == (pair[0].bill, pair[1].bill)
     assert result.bill == pair[0].bill + pair[1].bill
+
+
+def test_a_graph_with_long_cycles_keeps_its_requests_few(data):
+    """Its first circuit spans other edges without being their circuit, as a group would."""
+    edges = definition_in(data / "celegans.gexf", simple=True)["edges"]
+    random = np.random.RandomState(5)
+    random.rand(len(edges))
+    colours = partition(random.randint(297, size=len(edges)).tolist())
+    pair = oracles({"family": "graphic", "edges": edges}, colours)
+    result = mc.intersect(*pair, distinct_weights(len(edges)))
+    assert result.bill.requests < 800
+    assert result.bill.cost < 6 * len(edges) * result.size
 
 
 def test_each_oracle_is_billed_by_its_own_cost_function():

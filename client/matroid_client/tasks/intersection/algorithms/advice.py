@@ -1,18 +1,22 @@
 """Checking what a hint proposes about one matroid. Only what the oracle confirms is used."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from matroid_client.hints.hint import Hint
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.batch import EMPTY, Ints
 from matroid_client.queries.asking import Asking, ask, separately
+
+if TYPE_CHECKING:
+    from matroid_client.hints.hint import Hint
 
 # While at least this share of its circuits hold, a hint's word that there is none saves a search.
 _RELIABLE = 0.5
 
 
 class Adviser:
-    def __init__(self, hint: Hint | None) -> None:
+    def __init__(self, hint: "Hint | None") -> None:
         self._hint = hint
         self._proposals = self._held = 0
 

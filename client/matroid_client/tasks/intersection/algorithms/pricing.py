@@ -118,7 +118,8 @@ class Pricing:
             if not failed:
                 self._splitting, self._stride = trial, max(self._stride, 2 * steps)
                 continue
-            self._stride = max(1, steps // 2)
+            if not all(side.table.binary for _, side, _ in failed):
+                self._stride = max(1, steps // 2)
             for number, side, entered in failed:
                 learned = yield from addressed_to(number, side.learn_from_failure(entered))
                 if steps == 1 and not learned:

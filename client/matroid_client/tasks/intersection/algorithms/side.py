@@ -100,19 +100,26 @@ class Side:
         return bool(answers[0] and not answers[1:].any())
 
     def learn_from_failure(self, entered: list[int]) -> Asking[bool]:
-        """Find out why pivots on these elements failed. Returns whether anything was learned."""
+        """Find out why pivots on these elements failed. Returns whether anything was learned.
+
+        Either a support held more than a circuit, or the matroid is not binary.
+        """
         table = self.table
-        if table.binary:
+        suspects = {
+            element: table.support[element].members
+            for element in (table.support if table.binary else entered)
+            if element in table.support and element not in table.minimal
+        }
+        searches = [_trimming(element, members) for element, members in suspects.items()]
+        if table.binary and self._has_groups():
+            searches = searches[:_FIRST_STAGE]
+        yield from self._search(searches)
+        if not table.binary:
+            return bool(searches)
+        if all(table.support[e].members == members for e, members in suspects.items()):
             table.binary = False
             table.minimal.clear()
-            return True
-        searches = [
-            Search(element, np.array(table.support[element].members, np.int32))
-            for element in dict.fromkeys(entered)
-            if element in table.support and element not in table.minimal
-        ]
-        yield from self._search(searches)
-        return bool(searches)
+        return True
 
     def contradiction(self, what: str) -> NotAMatroid:
         return NotAMatroid(f"the {self.name} oracle is not a matroid: {what}")
@@ -219,9 +226,9 @@ class Side:
             span = self._spans.members(element)
             members = set().union(*map(table.members_spanning, span))
             if len(members) > len(span):
-                searches.append(Search(element, np.array(sorted(members), np.int32)))
+                searches.append(_trimming(element, sorted(members)))
             else:
-                table.assign(element, members)
+                table.assign(element, members, minimal=len(members) == 1)
                 self._in_table[element] = True
         return searches
 
@@ -232,6 +239,10 @@ class Side:
                 raise self.contradiction(
                     f"it calls element {search.element} both independent and dependent on its own"
                 )
-            self.table.assign(search.element, circuit.tolist())
-            self.table.minimal.add(search.element)
+            self.table.assign(search.element, circuit.tolist(), minimal=True)
             self._in_table[search.element] = True
+
+
+def _trimming(element: int, members: Sequence[int]) -> Search:
+    """A search in a set that holds the element's circuit, and probably little else."""
+    return Search(element, np.array(members, np.int32), likely=True)

@@ -57,7 +57,7 @@ class Table:
     def extend(self, elements: Iterable[int]) -> None:
         self.through.update((element, {}) for element in elements)
 
-    def assign(self, element: int, members: Iterable[int]) -> None:
+    def assign(self, element: int, members: Iterable[int], *, minimal: bool) -> None:
         """Record that these members span the element. No pivot may be unconfirmed."""
         if old := self.support.get(element):
             del old.holders[element]
@@ -67,6 +67,8 @@ class Table:
         if (support := self._by_members.get(ordered)) is None:
             self._set_members(support := Support(), ordered)
         self._hold(support, [element])
+        if minimal:
+            self.minimal.add(element)
 
     def pivot(self, entering: int, leaving: int) -> None:
         """Exchange an element for a member of its support."""
@@ -92,10 +94,9 @@ class Table:
         self._left.append(leaving)
 
     def confirm(self) -> None:
-        if self.binary:
-            for entering, leaving in zip(self.entered, self._left, strict=True):
-                if entering in self.minimal:
-                    self.minimal.add(leaving)
+        """Keep the pivots. In a binary matroid, those on circuits leave circuits."""
+        if self.binary and self.minimal.union(self._left).issuperset(self.entered):
+            self.minimal.update(self._left)
         else:
             self.minimal.difference_update(*(support.holders for support in self._before))
         for support in self.changed:
