@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import ClassVar, Self
 
 import numpy as np
@@ -10,8 +9,11 @@ import numpy as np
 from matroid_server.matroids import values
 from matroid_server.matroids.batch import Batch
 from matroid_server.matroids.compiled import Ints, WritableInts, kernel, scratch, subroutine
-from matroid_server.matroids.family import Family, Fields, number_names
+from matroid_server.matroids.edges import NumberedEdges
+from matroid_server.matroids.family import Family, Fields
 from matroid_server.matroids.matroid import LinearTimeMatroid, Matroid
+
+Edges = Sequence[Sequence[values.Name]] | NumberedEdges
 
 # The ends of so many edges are looked up together. They and their links fit the nearest cache.
 _CHUNK_EDGES = 256
@@ -26,11 +28,17 @@ class Graphic(Family):
     name = "graphic"
     example: ClassVar = {"edges": [["a", "b"], ["b", "c"], ["c", "a"], ["c", "d"], ["d", "c"]]}
 
-    edges: Sequence[Sequence[values.Name]]
+    edges: Edges
 
     @classmethod
     def parse(cls, fields: Fields) -> Self:
-        return cls(values.rows(*fields["edges"], values.names, width=2))
+        edges, path = fields["edges"]
+        if isinstance(edges, NumberedEdges):
+            return cls(edges)
+        return cls(values.rows(edges, path, values.names, width=2))
+
+    def stored_fields(self) -> dict[str, object]:
+        return {"edges": list(self.edges)}
 
     def count(self) -> int:
         return len(self.edges)
@@ -51,9 +59,10 @@ class GraphMatroid(LinearTimeMatroid):
 
     takes_prefixes = True
 
-    def __init__(self, edges: Sequence[Sequence[values.Name]], *, allow_one_cycle: bool) -> None:
+    def __init__(self, edges: Edges, *, allow_one_cycle: bool) -> None:
         super().__init__(len(edges), _nullities)
-        self._ends, vertices = number_names(chain.from_iterable(edges))
+        numbered = NumberedEdges.of(edges)
+        self._ends, vertices = numbered.ends, numbered.names
         self._vertices = len(vertices) + 1
         self._ground = len(vertices) if allow_one_cycle else -1
 
