@@ -14,11 +14,9 @@ from matroid_client.tasks.partition.algorithms.parallel.rows import (
     stable_order,
 )
 
-# Each prefix that is asked about is this many times as long as the one before. Closer ones would
-# accept more in each request, and cost more queries.
-RATIO = 1.7
-# Enough of them to reach from one element to any queue.
-_CUTS = 64
+# A queue of w is cut in the root of this many times w places, but no more than the second number.
+# More cuts would accept a little more in each request, for more queries.
+DENSITY, MOST_CUTS = 4, 32
 
 
 class Adding:
@@ -57,10 +55,7 @@ class Adding:
     def probes(self) -> Probes:
         waiting = self._waiting()
         self._asking = np.flatnonzero(waiting)
-        shares = np.cumprod([1.0] + [1 / RATIO] * _CUTS)[::-1]
-        cuts = np.ceil(waiting[self._asking, None] * shares).astype(np.intp)
-        distinct = np.diff(cuts, prepend=0) > 0
-        self._cuts, self._counts = cuts[distinct], distinct.sum(axis=1)
+        self._counts, self._cuts = _cuts(waiting[self._asking])
         rows = self._asking.repeat(self._counts)
         starts, lengths = self._starts()[rows], self._accepted[rows] + self._cuts
         extras = self._elements[ranges(starts, starts + lengths)]
@@ -86,3 +81,15 @@ class Adding:
     def _starts(self) -> Indices:
         starts: Indices = self._queued.cumsum() - self._queued
         return starts
+
+
+def _cuts(lengths: Indices) -> tuple[Indices, Indices]:
+    """For queues of these lengths, how many prefixes to ask about, and how long each is.
+
+    They grow as squares do, since the first clash may come very early, and end with the whole.
+    """
+    roots = np.sqrt(DENSITY * lengths).astype(np.intp)
+    counts: Indices = np.minimum(np.minimum(lengths, roots), MOST_CUTS)
+    numbers, spare = counting(counts) + 1, (lengths - counts).repeat(counts)
+    cuts = numbers + spare * numbers**2 // counts.repeat(counts) ** 2
+    return counts, cuts.astype(np.intp, copy=False)

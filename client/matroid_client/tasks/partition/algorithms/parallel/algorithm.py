@@ -20,8 +20,10 @@ from matroid_client.tasks.partition.state import PartitionState, confirm
 BOLDEST, TIMIDEST = 0.5, 0.15
 # In between, the share falls by this factor times the part of the sets that one element has tried.
 CAUTION = 3.0
-# More sets are dissolved when the pool is down to this share of what the last ones held.
+# More sets are dissolved when the pool is down to this share of what the last ones held,
 DRAINED = 0.3
+# and at most this many of its elements for each set have risen, which hints that k is too small.
+STUCK = 0.3
 
 
 def parallel_partition(state: PartitionState, setting: Setting) -> Asking[None]:
@@ -43,7 +45,7 @@ def _descend(state: PartitionState, lockstep: Lockstep) -> Asking[None]:
         risen = np.count_nonzero(sets.level[pool])
         if k < state.lower_bound:
             lockstep.resize(state.lower_bound)
-        elif k > state.lower_bound and len(pool) <= DRAINED * dissolved and risen <= k:
+        elif k > state.lower_bound and len(pool) <= DRAINED * dissolved and risen <= STUCK * k:
             lockstep.resize(max(state.lower_bound, k - max(1, int(_share(lockstep) * k))))
             dissolved = len(lockstep.layout.pool) - len(pool)
         else:

@@ -27,6 +27,9 @@ LONGEST_BLOCK = 32
 JOINERS = 6
 # The members tested longest ago go first, to within one part in this many of the flat.
 _GRADES = 64
+# With at most this many sets, a flat that grows past this many times the effort is abandoned. It
+# would take longer to build than the few refusals that it saves.
+FEW_SETS, LARGEST = 8, 2
 
 
 class Flat:
@@ -34,6 +37,7 @@ class Flat:
 
     def __init__(self, sets: LevelledSets, level: int, price: CostFunction, effort: int) -> None:
         self._sets, self._level, self._price, self._effort = sets, level, price, effort
+        self.abandoned = False
         self.basis = NO_INDICES
         self.queue = NO_INDICES
         """Those that have risen from this level, and that `basis` is not yet known to span."""
@@ -75,7 +79,14 @@ class Flat:
         left = np.setdiff1d(self.joining()[0], added, assume_unique=True)
         self.queue = joined([self.queue[len(self._front.elements) :], left])
         self._dequeued = len(self._front.failed)
+        if self._sets.count <= FEW_SETS and len(self.basis) > LARGEST * self._effort:
+            self.abandoned, self.basis, self.queue = True, NO_INDICES, NO_INDICES
         self._block_length = min(LONGEST_BLOCK, self._idle.better_length(self._block_length))
+
+    def enqueue(self, risen: Indices) -> None:
+        """Note elements that have risen because every set refused them."""
+        if not self.abandoned:
+            self.queue = joined([self.queue, risen])
 
     def _idle_members(self) -> Indices:
         """The members to test, since lifting one in place is cheaper than evicting it first."""

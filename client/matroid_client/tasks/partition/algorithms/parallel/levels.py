@@ -12,13 +12,13 @@ from matroid_client.tasks.partition.algorithms.parallel.sets import Layout, Leve
 FIRST_QUOTA = 0.3
 # The quota then settles where this share of those that find a set get into it. The others clash
 # with each other, and their queries are wasted.
-PLACED = 0.6
-# A step may spend this share of its effort on screening members,
-FLOOR = 0.25
-# and this many queries for each that it raised last time. That takes k, so this matters only for
-# a small k, where flats are large and slow to build.
+PLACED = 0.7
+# Besides its effort, a step may spend this many queries on screening members for each that it
+# raised last time. A rise takes k, so this counts only where k is small.
 RETURN = 10
-# One request should not screen more members than it would take to ask about this share of all.
+# A member is reckoned at k queries while a flat could raise it instead, and else at the mean.
+QUERIES_WITHOUT_FLAT = 2
+# A step screens at most this share of the ground set at one level, which bounds its memory.
 MOST = 0.25
 # Members that were screened longer ago than this many steps count as equally old.
 _OLDEST = 254
@@ -44,8 +44,9 @@ class Level:
         longest. This many `levels` share the effort.
         """
         sets, members = self._sets, layout.members_at(self.number)
-        queries = FLOOR * self._effort / levels + RETURN * self._raised
-        count = 1 + int(min(queries, MOST * sets.size + self._effort) / sets.count)
+        queries = self._effort / levels + RETURN * self._raised
+        each = QUERIES_WITHOUT_FLAT if self.flat.abandoned else sets.count
+        count = 1 + int(min(queries / each, MOST * sets.size + self._effort))
         if len(members) > count:
             waited = np.minimum(step - sets.visited[members], _OLDEST)
             turn = np.where(sets.streak[members] > 0, 0, 1 + _OLDEST - waited)

@@ -28,7 +28,7 @@ from matroid_client.tasks.partition.algorithms.parallel.sets import Layout, Leve
 from matroid_client.tasks.partition.algorithms.parallel.swapping import Swapping
 
 # The effort is this many times √n: the queries that a request may spend just to save later ones.
-EFFORT = 2.0
+EFFORT = 1.5
 # Newcomers clash more often the more have been accepted, so after so many requests they are
 # screened afresh.
 ADDING_ROUNDS = 2
@@ -107,7 +107,7 @@ class Lockstep:
         layout, sets = self.layout, self.sets
         for level in range(1, layout.levels):
             flat, count = self._levels[level - 1].flat, int(layout.at_or_above[level])
-            if count > len(flat.queue):
+            if count > len(flat.queue) and not flat.abandoned:
                 yield Span(
                     count - len(flat.queue), layout.row(sets.count + level - 1), level, flat.queue
                 )
@@ -160,8 +160,7 @@ class Lockstep:
         for level in levels:
             found, entered, raised = (own[level.number] for own in counts)
             level.learn(self.layout, passed=found, placed=entered, raised=raised)
-            risen = refused[sets.level[refused] == level.number]
-            level.flat.queue = joined([level.flat.queue, risen])
+            level.flat.enqueue(refused[sets.level[refused] == level.number])
         sets.raise_level(joined([refused, spanned]))
 
     def _lay_out(self) -> None:
