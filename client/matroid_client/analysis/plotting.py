@@ -21,6 +21,7 @@ GREY = "#555555"
 # Okabe and Ito's palette, and for users' algorithms part of Paul Tol's: both suit the colour-blind.
 _COLOURS = {
     "auto": "#0072b2",
+    "parallel": "#56b4e9",
     "greedy": "#d55e00",
     "bounded-circumference": "#009e73",
     "push-relabel": "#e69f00",
