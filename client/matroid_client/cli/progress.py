@@ -1,11 +1,12 @@
-"""A progress bar with the running bill, on a terminal only."""
+"""A progress bar with the running bill and the pace of the requests, on a terminal only."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from matroid_client.cli.pace import Pace, duration
 from matroid_client.running.results import Progress
-from matroid_client.text import printable
+from matroid_client.text import counted, printable
 
 Report = Callable[[Progress], None]
 
@@ -17,20 +18,25 @@ def progress_bar() -> Iterator[Report | None]:
         return
     from rich import progress  # slow to import
     from rich.console import Console
+    from rich.table import Column
 
     with progress.Progress(
-        progress.BarColumn(24),
-        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(16),
+        progress.TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=False)),
         progress.TimeElapsedColumn(),
         console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,
         refresh_per_second=5,
     ) as bar:
-        task = bar.add_task("bill 0", total=1)
+        task, pace = bar.add_task("bill 0", total=1), Pace()
 
         def report(latest: Progress) -> None:
-            text = f"bill {latest.bill.cost:,} | {printable(latest.status)}"
+            pace.add(latest.bill.requests)
+            requests = counted(latest.bill.requests, "request")
+            if (each := pace.seconds_per_request) is not None:
+                requests += f", {duration(each)} each"
+            text = f"bill {latest.bill.cost:,} | {requests} | {printable(latest.status)}"
             # At 1 the bar would count as finished, and its clock would stop.
             bar.update(task, completed=min(latest.fraction, 0.999), description=text)
 

@@ -66,6 +66,11 @@ class HttpOracle(Oracle):
         address = f"{self._session.address}{matroid_path(self.id)}"
         return Identity(self.id if self._has_id else None, address)
 
+    @property
+    def one_query_at_a_time(self) -> bool:
+        """Whether the server has no batch route, and no concurrency was asked for."""
+        return self._most_queries == 1 and (self._pool is None or self._pool.size == 1)
+
     def send(self, batch: Batch) -> Reply:
         while True:
             batch, body = self._fitted(batch)

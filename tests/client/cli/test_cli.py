@@ -5,6 +5,7 @@ import itertools
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -148,6 +149,7 @@ def test_a_terminal_shows_the_running_bill(awkward):
     os.close(reading)
     assert b"bill " in shown
     assert b"| rank " in shown
+    assert re.search(rb"\| \d+ requests, [\d.]+ m?s each", shown)
 
 
 def test_the_private_server_does_not_outlive_a_killed_parent():
