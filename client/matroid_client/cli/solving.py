@@ -1,15 +1,19 @@
 """What the commands of all tasks share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import asdict
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from typer import Option
 
 from matroid_client.cli.options import Solving
-from matroid_client.cli.output import Output, finish
+from matroid_client.cli.output import Output, finish, say
+from matroid_client.cli.pace import WaitingNote, advice_on_waiting
+from matroid_client.cli.progress import Report
+from matroid_client.http.oracle import HttpOracle
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.running.results import Result
+from matroid_client.running.results import Progress, Result
 
 
 def choice(names: Iterable[str], help: str) -> Any:
@@ -17,12 +21,28 @@ def choice(names: Iterable[str], help: str) -> Any:
     return Annotated[Literal[tuple(names)], Option(help=help)]
 
 
-def solve(solver: Callable[..., Result], oracle: Oracle, solving: Solving, output: Output) -> None:
-    """Run `solver(oracle, seed=, budget=, resume=, progress=)`, deliver its result and exit."""
+def solve(solver: partial[Result], oracle: Oracle, solving: Solving, output: Output) -> None:
+    """Run `solver(oracle, seed=, budget=, resume=, progress=)`, deliver its result and exit.
+
+    A solver with the keyword `algorithm` must have "parallel" among its choices.
+    """
     _ = oracle.labels  # Fetched first, so that no failure comes between paying and printing.
-    result = output.deliver(
-        oracle, lambda report: solver(oracle, progress=report, **asdict(solving))
+    advice = advice_on_waiting(
+        solver.keywords.get("algorithm"),
+        one_query_at_a_time=isinstance(oracle, HttpOracle) and oracle.one_query_at_a_time,
     )
+    note = WaitingNote(advice, say) if advice else None
+
+    def work(bar: Report | None) -> Result:
+        def report(latest: Progress) -> None:
+            if bar:
+                bar(latest)
+            if note:
+                note(latest)
+
+        return solver(oracle, progress=report, **asdict(solving))
+
+    result = output.deliver(oracle, work)
     if result.stopped == "budget" and solving.resume:
         finish(result, "Run it again with a larger one, and it goes on without paying twice.")
     finish(result, "A run with --resume FILE can go on later without paying twice.")
