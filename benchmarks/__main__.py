@@ -6,6 +6,7 @@ import sys
 
 DEFAULT = (
     "bills",
+    "few_requests",
     "circuits",
     "intersection",
     "waiting",
@@ -16,7 +17,7 @@ DEFAULT = (
     "throughput",
     "isolation",
 )
-LONG = ("scale",)
+LONG = ("scale", "million")
 
 
 def main() -> int:
