@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from typer import Option
 
@@ -15,13 +15,15 @@ from matroid_client.http.oracle import HttpOracle
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Progress, Result
 
+R = TypeVar("R", bound=Result)
+
 
 def choice(names: Iterable[str], help: str) -> Any:
     """The annotation of an option that takes one of these names."""
     return Annotated[Literal[tuple(names)], Option(help=help)]
 
 
-def solve(solver: partial[Result], oracle: Oracle, solving: Solving, output: Output) -> None:
+def solve(solver: partial[R], oracle: Oracle, solving: Solving, output: Output) -> None:
     """Run `solver(oracle, seed=, budget=, resume=, progress=)`, deliver its result and exit.
 
     A solver with the keyword `algorithm` must have "parallel" among its choices.
