@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 
 from matroid_client.arguments import checked_choice, whole_number
 from matroid_client.errors import InvalidInput, LoopError
+from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.queries.asking import seeded
@@ -13,6 +15,7 @@ from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method
 from matroid_client.tasks.partition.algorithms import ALGORITHMS
 from matroid_client.tasks.partition.algorithms.setting import Setting
+from matroid_client.tasks.partition.hinted import ModelStart
 from matroid_client.tasks.partition.result import PartitionResult, Witness
 from matroid_client.tasks.partition.state import PartitionState
 
@@ -23,6 +26,7 @@ def partition(
     algorithm: str = "auto",
     truncate: bool = True,
     tolerance: float = 0.0,
+    hint: HintSource | None = None,
     seed: int = 0,
     budget: int | None = None,
     resume: str | os.PathLike[str] | None = None,
@@ -38,6 +42,8 @@ def partition(
             "push-relabel".
         truncate: False runs "push-relabel" without the paper's truncation, to show what that saves.
         tolerance: Stop once the parts number at most 1 + `tolerance` times the lower bound.
+        hint: A model: your own copy of the matroid, as a path, a definition or a networkx graph.
+            It lowers the bill, and is never believed.
         seed: Fixes the random choices, and so the queries and the bill.
         budget: The most to spend, resumed parts included. A run that it stops has `exact=False`.
         resume: A file that records answers as they arrive. A later run goes on from them.
@@ -64,15 +70,22 @@ def partition(
             witness=None if state.witness is None else Witness(*map(ascending, state.witness)),
         )
 
-    job = Job(
-        problem={"task": "partition"},
-        method=Method(algorithm, chosen.revision, {"seed": seed, "truncate": bool(truncate)}),
-        tolerance=tolerance,
-        budget=budget,
-        resume=resume,
-        progress=progress,
-    )
-    try:
-        return drive(chosen.run(state, setting), state, [oracle], job, report)
-    except LoopError as loop:
-        raise LoopError(loop.element, oracle.labels[loop.element]) from None
+    asking = chosen.run(state, setting)
+    settings: dict[str, object] = {"seed": seed, "truncate": bool(truncate)}
+    with open_hint(hint, oracle) as matched:
+        if matched:
+            guess = ModelStart(matched, partial(partition, algorithm="parallel", seed=seed))
+            asking = guess.run(state, setting, then=asking)
+            settings |= guess.settings
+        job = Job(
+            problem={"task": "partition"},
+            method=Method(algorithm, chosen.revision, settings),
+            tolerance=tolerance,
+            budget=budget,
+            resume=resume,
+            progress=progress,
+        )
+        try:
+            return drive(asking, state, [oracle], job, report)
+        except LoopError as loop:
+            raise LoopError(loop.element, oracle.labels[loop.element]) from None
