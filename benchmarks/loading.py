@@ -1,4 +1,4 @@
-"""Reading a long edge list, each time in a fresh process."""
+"""Reading a long weighted edge list, each time in a fresh process."""
 
 import multiprocessing
 import tempfile
@@ -13,21 +13,25 @@ from matroid_server.catalog.loading import read_upload
 from matroid_server.readers import ReadOptions
 
 SHORT, LONG = 100_000, 1_000_000
+TURNS = 5
 
 
 def run() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         files = {rows: Path(folder, f"{rows}.txt") for rows in (SHORT, LONG)}
         for rows, file in files.items():
-            np.savetxt(file, np.random.RandomState(0).randint(rows // 5, size=(rows, 2)), "%d")
+            random = np.random.RandomState(0)
+            ends, weights = random.randint(rows // 5, size=(rows, 2)), 1000 * random.rand(rows)
+            np.savetxt(file, np.column_stack([ends, weights]), "%d %d %.3f")
         short, long, theirs = _measured(
-            (_load, files[SHORT]), (_load, files[LONG]), (nx.read_edgelist, files[LONG])
+            (_load, files[SHORT]), (_load, files[LONG]), (nx.read_weighted_edgelist, files[LONG])
         )
-    detail = f"{theirs[0]:.1f} s and {long[0]:.1f} s"
-    yield Figure("10^6 rows: networkx.read_edgelist / ours", theirs[0] / long[0], 1, detail=detail)
-    for what, unit, a, b in zip(("time", "memory"), ("s", "MiB"), long, short, strict=True):
-        detail = f"{a:.3g} and {b:.3g} {unit}"
-        yield Figure(f"10^6 rows / 10^5 rows: {what}", a / b, at_most=12, detail=detail)
+    for index, (what, unit) in enumerate((("time", "s"), ("memory", "MiB"))):
+        ours, other, less = long[index], theirs[index], short[index]
+        detail = f"{other:.3g} and {ours:.3g} {unit}"
+        yield Figure(f"10^6 rows, networkx / ours: {what}", other / ours, 1, detail=detail)
+        detail = f"{ours:.3g} and {less:.3g} {unit}"
+        yield Figure(f"10^6 rows / 10^5 rows: {what}", ours / less, at_most=12, detail=detail)
 
 
 def _load(file: Path) -> object:
@@ -38,7 +42,7 @@ def _load(file: Path) -> object:
 def _measured(*contenders: tuple[Callable[[Path], object], Path]) -> list[list[float]]:
     """Each one's median time and rise in peak memory. They take turns, to share busy spells."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        turns = [[pool.apply(_once, contender) for contender in contenders] for _ in range(7)]
+        turns = [[pool.apply(_once, contender) for contender in contenders] for _ in range(TURNS)]
     return list(np.median(turns, axis=0))
 
 

@@ -44,7 +44,7 @@ def _footer_length(source: AnySource, body: Sheet) -> int:
     # Where most rows have an empty line above them, one more says nothing.
     if len(gaps) > max(2, len(rows) // 2):
         gaps = []
-    for start in gaps:
+    for start in gaps[:SAMPLE_ROWS]:
         if _is_second_header(source, rows, start):
             raise unreadable(
                 f"a second table starts at row {places[start]}; save it as a file of its own, or "

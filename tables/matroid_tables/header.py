@@ -92,17 +92,19 @@ def _is_preamble(row: Row, body: Row, below: list[Row]) -> bool:
 def _is_over_row_names(source: AnySource, sheet: Sheet, index: int) -> bool:
     """Whether this is a header as pandas and R write it: the row names have no name themselves."""
     row, *below = _without_margin(sheet.rows[index:SAMPLE_ROWS])
-    row = row[: extent(row)]
-    firsts = [other[0] for other in below]
     is_short = all(len(other) == len(row) + 1 for other in below)
+    row, firsts = row[: extent(row)], [other[0] for other in below]
     names = row if is_short else row[1:]
     if not (all(names) and all(firsts) and len(set(names)) == len(names) > 0):
         return False
     # An adjacency matrix has the same names along the top and down the side.
-    is_square = len(names) == len(sheet) - index - 1 > 1 and len(set(firsts)) == len(firsts)
-    if is_square and set(firsts) <= set(names) and (is_short or not is_value(row[0])):
-        entries = (cell for other in below for cell in other[1:SAMPLE_ROWS])
-        if all(is_value(cell) or cell.lower() in vocabulary.NO_NUMBER for cell in entries):
+    shared = set(firsts) & set(names)
+    is_square = len(names) == len(sheet) - index - 1 and len(shared) == len(firsts)
+    is_cornered = is_short or not row[0] or (is_square and not is_value(row[0]))
+    if is_cornered and len(set(firsts)) == len(firsts) < 2 * len(shared) > 2:
+        entries = [cell for other in below for cell in other[1:SAMPLE_ROWS]]
+        numbers = sum(is_value(cell) or cell.lower() in vocabulary.NO_NUMBER for cell in entries)
+        if 2 * numbers > len(entries) and (is_square or not is_short):
             return True
     if (row[0] and not is_short) or max(map(extent, below)) > len(names) + 1:
         return False

@@ -21,6 +21,8 @@ _CURRENCY = re.compile(
     r"\s*((?:US|AU|CA|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺₪₫₴฿₦₱￥円元]|"
     rf"(?<![^\W\d])(?:{'|'.join(_CODES.split())}|S?Fr\.|kr\.?|zł|Kč|Ft|Rs\.?)(?!\w))\s*"
 )
+# The full-width digits and signs of Chinese and Japanese keyboards.
+_NARROW = {0xFEE0 + ord(character): character for character in "0123456789+-."}
 _OTHER_MARK = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
 # A float holds every whole number below this.
@@ -52,7 +54,7 @@ def spelled(cell: str, decimal: str) -> str | None:
     if len(cell) > limits.MAX_NUMBER_CHARACTERS:
         return None
     if not (found := _PATTERNS[decimal].fullmatch(cell)):
-        cell, currencies = _CURRENCY.subn("", cell.strip(), count=1)
+        cell, currencies = _CURRENCY.subn("", cell.strip().translate(_NARROW), count=1)
         if currencies and cell in ("-", "\u2013", "-??"):  # an accountant's zero
             return "0"
         cell = re.sub(r"^\((.*)\)$", r"-\1", cell)  # and minus

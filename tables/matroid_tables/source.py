@@ -44,6 +44,8 @@ class Source(Generic[Options]):
             raise unreadable(f"the file is not text in a known encoding; {advice}")
         if "\r" in text:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if text.startswith("```"):  # pasted from Markdown
+            text = re.sub(r"\A```.*|^```\s*\Z", "", text, flags=re.MULTILINE)
         return text
 
     @cached_property

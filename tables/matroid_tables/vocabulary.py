@@ -75,6 +75,7 @@ _IDENTIFIER = re.compile(
 _AUTOMATIC = re.compile(r"(v|x|c|col|column|field|var|unnamed|level)?\d+")
 
 
+@lru_cache(maxsize=4096)
 def words(name: str) -> list[str]:
     """The words of a name in lower case: "fromStop_2" is from, stop and 2."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)

@@ -73,7 +73,7 @@ def _weights(source: AnySource, elements: Elements) -> list[float]:
     found = _content(source, elements)
     if isinstance(found, Sheet):
         sheet = _without_comments(without_rules(source, found.unpacked())[0], elements)
-        if max(map(filled, sheet.rows), default=0) <= 1 or _is_one_row(sheet, elements):
+        if _is_a_list(sheet, elements):
             return read_numbers(source, _listed(source, sheet, len(elements)), 0)
         found = _tabled(source, sheet, elements)
     table, column = in_element_order(source, found, elements)
@@ -113,6 +113,8 @@ def _table_delimiter(source: AnySource, elements: Elements) -> str | None:
     for mark, rows in splits.items():
         if len(rows) == 1 and len(rows[0]) == len(elements) > 1 and all(map(is_number, rows[0])):
             return mark
+        if mark != " " and _has_an_unnamed_column(rows):
+            return mark
     scores = {mark: sum(map(elements.is_entry, rows)) for mark, rows in splits.items()}
     mark = max(scores, key=scores.__getitem__)
     entries = list(filter(elements.is_entry, splits[mark]))
@@ -146,6 +148,13 @@ def _table_delimiter(source: AnySource, elements: Elements) -> str | None:
     )
 
 
+def _has_an_unnamed_column(rows: Sequence[Row]) -> bool:
+    """As under the header ",weight", where "0,4" is no decimal number."""
+    header = next((row for row in rows if any(map(names_weights, row))), ())
+    gaps = [column for column, name in enumerate(header) if not name]
+    return any(row[gap] for gap in gaps for row in rows if len(row) == len(header))
+
+
 def _labels_whole(rows: Sequence[Row], elements: Elements) -> list[Row]:
     """Labels such as "a -- b" hold spaces, and then only a line's last word is its weight."""
     whole: list[Row] = [[" ".join(row[:-1]), row[-1]] if row[2:] else row for row in rows]
@@ -173,8 +182,13 @@ def _without_comments(sheet: Sheet, elements: Elements) -> Sheet:
     return sheet.keep([index for index, row in enumerate(sheet.rows) if not is_comment(row)])
 
 
-def _is_one_row(sheet: Sheet, elements: Elements) -> bool:
-    return len(sheet) == 1 and filled(sheet.rows[0]) == len(elements)
+def _is_a_list(sheet: Sheet, elements: Elements) -> bool:
+    """Whether the values are all in one row, or all in one column."""
+    if len(sheet) == 1 and filled(sheet.rows[0]) == len(elements):
+        return True
+    if sheet.delimiter is None:  # In a workbook, a title may be in any column.
+        return all(filled(row) == 1 for row in sheet.rows)
+    return all(len(row) == 1 for row in sheet.rows)
 
 
 def _listed(source: AnySource, sheet: Sheet, size: int) -> Table:
@@ -219,9 +233,12 @@ def _tabled(source: AnySource, sheet: Sheet, elements: Elements) -> Table:
     # pandas numbers the columns of a table that has no names.
     if len(rows) > len(elements) and are_automatic(list(filter(None, rows[start]))):
         start += len(rows) - start > len(elements)
-    # A row above it that starts with a label is an entry too, with a bad weight.
-    while start and elements.labelled(rows[start - 1][0]) and len(rows) - start < len(elements):
-        if any(map(names_weights, rows[start - 1])):
+    # A row above it with a label or a number is an entry too, with a fault.
+    while start and len(rows) - start < len(elements):
+        above = rows[start - 1]
+        if any(map(names_weights, above)) or not (
+            elements.labelled(above[0]) or any(map(is_number, above))
+        ):
             break
         start -= 1
     names = rows[start - 1] if start else []

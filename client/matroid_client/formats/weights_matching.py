@@ -77,6 +77,8 @@ def in_element_order(source: AnySource, table: Table, elements: Elements) -> tup
     key = _key(source, table, elements)
     weight = _weight_column(table, key.columns)
     _check_overflow(table, key, weight)
+    if "" in table.columns[weight]:
+        raise unreadable(f"{table.where([table.columns[weight].index('')])} has no weight")
     rows: dict[int, int] = {}
     for row, name in enumerate(key.names):
         named = key.find(name)
@@ -101,9 +103,13 @@ def in_element_order(source: AnySource, table: Table, elements: Elements) -> tup
 
 
 def _is_in_order(key: _Key, elements: Elements) -> bool:
-    return key.kind.startswith("label") and len(key.names) == len(elements) and all(
-        _normal(label) in (_normal(name), _normal(name).removeprefix("'"), _reversed(name))
-        for name, label in zip(key.names, elements.labels, strict=True)
+    return (
+        key.kind.startswith("label")
+        and len(key.names) == len(elements)
+        and all(
+            _normal(label) in (_normal(name), _normal(name).removeprefix("'"), _reversed(name))
+            for name, label in zip(key.names, elements.labels, strict=True)
+        )
     )
 
 
@@ -125,7 +131,11 @@ def _key(source: AnySource, table: Table, elements: Elements) -> _Key:
     # If the labels are numbers, row numbers match some of them by chance.
     is_index = any(names) and not names[0] and count_up(table.columns[0])
     is_chance = is_index and best == (0,) and not all(map(elements.labelled, table.columns[0]))
-    if names[best[0]] != "label" and _is_index(samples[0][0]) and (is_chance or not matches[best]):
+    if (
+        names[best[0]] != "label"
+        and any(map(_is_index, samples[0]))
+        and (is_chance or not matches[best])
+    ):
         if len(names) > 2:
             source.notes.append("No column holds the labels, so the first was read as numbers.")
         return _numbered(source, table, 0, len(elements))
@@ -170,7 +180,9 @@ def _numbers_the_rows(table: Table, column: int) -> bool:
     name = table.names[column]
     if name:
         return name.casefold() == "element" or is_identifier(name) or name.startswith("Unnamed")
-    return column == 0 and (any(table.names) or (len(table.names) > 2 and count_up(table.columns[0])))
+    return column == 0 and (
+        any(table.names) or (len(table.names) > 2 and count_up(table.columns[0]))
+    )
 
 
 def _check_overflow(table: Table, key: _Key, weight: int) -> None:
@@ -193,4 +205,4 @@ def _reversed(label: str) -> str:
 
 
 def _normal(label: str) -> str:
-    return unicodedata.normalize("NFC", label.strip())
+    return unicodedata.normalize("NFC", label.strip().replace("\u00a0", " "))

@@ -62,13 +62,37 @@ class Server:
         self.url = str(self._session.address)
 
     def connect(self, name: str) -> HttpOracle:
-        """An oracle with a bill of its own for the matroid of this name or id."""
+        """An oracle for a hosted matroid, with a bill of its own.
+
+        Args:
+            name: The matroid's name or id.
+
+        Example:
+            >>> import matroid_client as mc
+            >>> with mc.Server("http://localhost:8000") as server:
+            ...     server.connect("roads").is_independent([0, 4, 7])
+            True
+        """
         return HttpOracle(self._session, self.describe(name), self._pool)
 
     def host(
         self, matroid: Hostable, /, name: str | None = None, **reading: Unpack[ReadingOptions]
     ) -> HttpOracle:
-        """Push a matroid and connect to it."""
+        """Store a matroid on the server, as `push` does, and return an oracle for it.
+
+        Args:
+            matroid: A file's path, a definition as a dictionary, or a networkx graph.
+            name: What to call it. The default is a file's stem, or else "matroid".
+            **reading: How to read the file or the graph. Each option is a flag of the `matroid`
+                command with underscores for its hyphens, as in `weight_column="km"`.
+
+        Example:
+            >>> import matroid_client as mc
+            >>> with mc.Server("http://localhost:8000") as server:
+            ...     oracle = server.host({"family": "uniform", "size": 5, "rank": 2}, "pairs")
+            ...     oracle.is_independent([0, 1, 2])
+            False
+        """
         return self.host_upload(Upload.of(matroid, reading), name)
 
     def host_upload(self, upload: Upload, name: str | None = None) -> HttpOracle:
@@ -78,18 +102,65 @@ class Server:
     def push(
         self, matroid: Hostable, /, name: str | None = None, **reading: Unpack[ReadingOptions]
     ) -> Description:
-        """Store a file, a definition or a networkx graph. A file's default name is its stem."""
+        """Store a matroid on the server, in place of any other of that name.
+
+        The description's `notes` say how a file was read.
+
+        Args:
+            matroid: A file's path, a definition as a dictionary, or a networkx graph.
+            name: What to call it. The default is a file's stem, or else "matroid".
+            **reading: How to read the file or the graph. Each option is a flag of the `matroid`
+                command with underscores for its hyphens, as in `weight_column="km"`.
+
+        Example:
+            >>> import matroid_client as mc
+            >>> with mc.Server("http://localhost:8000") as server:
+            ...     server.push({"family": "uniform", "size": 5, "rank": 2}, "pairs").size
+            5
+        """
         return self._put(Upload.of(matroid, reading), name)
 
     def describe(self, name: str) -> Description:
+        """A hosted matroid's name, id, size and cost function.
+
+        Args:
+            name: The matroid's name or id.
+
+        Example:
+            >>> import matroid_client as mc
+            >>> with mc.Server("http://localhost:8000") as server:
+            ...     server.describe("roads").size
+            36
+        """
         with understanding(self._session):
             return Description.read(parse_object(self._get(matroid_path(name))), name)
 
     def list(self) -> tuple[Description, ...]:
+        """The description of every hosted matroid.
+
+        Example:
+            >>> import matroid_client as mc
+            >>> with mc.Server("http://localhost:8000") as server:
+            ...     "roads" in [hosted.name for hosted in server.list()]
+            True
+        """
         with understanding(self._session):
             return Description.read_all(self._get("/matroids"))
 
     def delete(self, name: str) -> None:
+        """Remove a hosted matroid. Its bills stay in the ledger.
+
+        Args:
+            name: The matroid's name or id.
+
+        Example:
+            >>> import matroid_client as mc
+            >>> with mc.Server("http://localhost:8000") as server:
+            ...     _ = server.push({"family": "uniform", "size": 5, "rank": 2}, "draft")
+            ...     server.delete("draft")
+            ...     "draft" in [hosted.name for hosted in server.list()]
+            False
+        """
         try:
             self._session.request("DELETE", matroid_path(name))
         except OracleRefused as refusal:
@@ -98,10 +169,20 @@ class Server:
                 raise
 
     def usage(self) -> Usage:
+        """The ledger's exact totals by key, matroid and algorithm, and the keys' budgets.
+
+        Example:
+            >>> import matroid_client as mc
+            >>> with mc.Server("http://localhost:8000") as server:
+            ...     _ = server.connect("roads").is_independent([0, 4, 7])
+            ...     sum(line.cost for line in server.usage().usage) >= 3
+            True
+        """
         with understanding(self._session):
             return parse(Usage, self._get("/usage"))
 
     def close(self) -> None:
+        """Close the connections, which the oracles from this server share."""
         self._session.close()
         self._pool.close()
 

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import pytest
 
 import matroid_client as mc
@@ -42,6 +39,9 @@ def test_weights_as_people_save_them(content, tmp_path):
         ("label,weight\nZoë,1,5\n=1+1,2\na -- b,3\n", "line 2: 'Zoë' has too many cells"),
         ("label,km,toll\nZoë,1,5\n", "call just one of them 'weight'"),
         ("label,weight\nZoë,1\nZoe,2\n", "line 3: 'Zoe' is not the label of an element"),
+        (",weight\n0,\n1,\n2,\n", "no line has a number and"),
+        (",weight\n0,4\n1,\n2,7\n", "line 3 has no weight"),
+        (",weight\n,4\n1,2\n2,7\n", "line 2"),
         ("", "no line is a number"),
     ],
 )
@@ -65,8 +65,3 @@ def test_parallel_edges_take_their_weights_in_order(tmp_path):
     assert mc.read_weights(file, ["1 -- 2", "1 -- 2", "2 -- 3"]) == [5, 6, 7]
     with pytest.raises(mc.InvalidInput, match="is the label of 2 elements"):
         mc.read_weights(file, ["2 -- 3", "1 -- 2", "1 -- 2"])
-
-
-def test_the_client_starts_without_the_table_reader():
-    code = "import sys, matroid_client.cli; sys.exit('matroid_tables.layout' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from matroid_server.readers.formats.format import Format, bad_line, check_count, whole
-from matroid_server.readers.formats.python_values import ATTRIBUTES, attributes_in
+from matroid_server.readers.formats.python_values import attributes_in, find_attributes
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
 from matroid_tables.delimiters import likeliest_delimiter
@@ -92,7 +92,7 @@ def _is_mutual(rows: list[list[str]]) -> bool:
 
 def _is_multiline(source: Source) -> bool:
     """Whether a line such as "a 2" is followed by lines such as "b {'weight': 4}"."""
-    ends_in_attributes = [ATTRIBUTES.search(line.strip()) is not None for line in source.sample]
+    ends_in_attributes = [find_attributes(line.strip()) is not None for line in source.sample]
     return any(ends_in_attributes) and re.search(r".\W\d+\s*$", source.sample[0]) is not None
 
 
@@ -103,7 +103,7 @@ def _multiline(source: Source) -> Table:
         if not line:
             continue
         if found < declared:
-            if not (tail := ATTRIBUTES.search(line)):
+            if not (tail := find_attributes(line)):
                 raise bad_line(number, line, "a neighbour and a dictionary")
             edges.add(number, vertex, line[: tail.start()].strip(), attributes_in(number, tail[2]))
             found += 1

@@ -1,15 +1,18 @@
 """A graph as a table with a row and a column for each vertex, and an entry for each edge."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
+from matroid_server import limits
 from matroid_server.readers.formats.format import Format
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.errors import unreadable
+from matroid_tables.errors import check_limit, listed, quoted, unreadable
 from matroid_tables.layout import read_table
 from matroid_tables.numbers import is_number, spelled
-from matroid_tables.table import SAMPLE_ROWS, Flawed, Table
+from matroid_tables.table import SAMPLE_ROWS, Table
 from matroid_tables.vocabulary import KNOWN, NO_NUMBER, are_automatic, meaning
 
 _MARKS = frozenset({"true", "x", "yes"})
@@ -20,16 +23,24 @@ def read(source: Source) -> Table:
 
 
 def is_evident(table: Table) -> bool:
-    """Whether the rows have the columns' names, or else a named table mirrors itself."""
+    """Whether most rows have the name of a column, or else a named table mirrors itself."""
     size, names = len(table), table.names
-    if size < 2 or len(names) not in (size, size + 1) or not any(names):
+    if size < 2 or len(names) < 3 or not any(names):
         return False
-    entries = table.columns[-size:]
-    sample = {cell for column in entries[:SAMPLE_ROWS] for cell in column[:SAMPLE_ROWS]}
-    if not all(is_number(c) or c.lower() in NO_NUMBER or c.lower() in _MARKS for c in sample):
+    sample = [cell for column in table.columns[1:SAMPLE_ROWS] for cell in column[:SAMPLE_ROWS]]
+    if 2 * sum(map(_is_entry, sample)) <= len(sample):
         return False
-    if len(names) > size:
-        return len(set(names[1:])) == size and set(names[1:]) == set(table.columns[0])
+    if size < 2 * len(names):
+        sides = set(table.columns[0])
+        shared = sides.intersection(names[1:])
+        if len(sides) == size == len(shared) == len(names) - 1:
+            return True
+        # Row numbers beside pandas' column numbers agree as far as they go, and mean nothing.
+        if len(sides) == size < 2 * len(shared) and not all(map(str.isdigit, shared)):
+            return True
+    if len(names) != size:
+        return False
+    entries = table.columns
     if are_automatic(names) or sum(meaning(name) in KNOWN for name in names) > 1:
         return False
     rows = list(zip(*entries, strict=True))
@@ -41,9 +52,24 @@ def edges_of(source: Source, table: Table) -> Table:
     """An edge for each entry that is not 0 or empty. Two entries that mirror each other are one."""
     tops, sides, entries = _parts(source, table)
     is_square = sorted(tops) == sorted(sides)
-    if not is_square and not set(tops).isdisjoint(sides) and all(map(str.isdigit, tops)):
-        sides, tops = [f"L{name}" for name in sides], [f"R{name}" for name in tops]
-    present = {cell for column in entries for cell in set(column) if _is_edge(cell)}
+    if not is_square and not set(tops).isdisjoint(sides):
+        if all(map(str.isdigit, tops)):
+            sides, tops = [f"L{name}" for name in sides], [f"R{name}" for name in tops]
+        else:
+            tops, entries = _squared(source, tops, sides, entries)
+            is_square = True
+    counts = Counter(chain(*entries))
+    for cell in (cell for cell in counts if not _is_entry(cell)):
+        column = next(
+            c for c, cells in enumerate(table.columns) if cells in entries and cell in cells
+        )
+        table.refuse(
+            table.columns[column].index(cell), column, "is no entry of an adjacency matrix"
+        )
+    present = set(filter(_is_edge, counts))
+    check_limit(
+        "the number of edges", sum(map(counts.__getitem__, present)) // 2, limits.MAX_ELEMENTS
+    )
     found = [
         (place, u, v, cell)
         for place, u, row in zip(table.places, sides, zip(*entries, strict=True), strict=True)
@@ -91,9 +117,27 @@ def _parts(
     return tops, sides or tops, entries
 
 
+def _squared(
+    source: Source, tops: Sequence[str], sides: Sequence[str], entries: Sequence[Sequence[str]]
+) -> tuple[list[str], list[Sequence[str]]]:
+    """Without the columns that are no vertices, such as one of totals or remarks."""
+    vertices = set(sides)
+    if lacking := vertices.difference(tops):
+        raise unreadable(
+            f"the table is an adjacency matrix, but the row {quoted(min(lacking))} has no column; "
+            "give each vertex a row and a column of the same name"
+        )
+    others = [quoted(name) for name in tops if name not in vertices]
+    source.notes.append(f"Not used, as no row has such a name: {listed(others, len(others))}.")
+    kept = [column for column, name in enumerate(tops) if name in vertices]
+    return [tops[column] for column in kept], [entries[column] for column in kept]
+
+
+def _is_entry(cell: str) -> bool:
+    return is_number(cell) or cell.lower() in NO_NUMBER or cell.lower() in _MARKS
+
+
 def _is_edge(cell: str) -> bool:
-    if isinstance(cell, Flawed) or cell.lower() in _MARKS:
-        return True
     return cell.lower() not in NO_NUMBER and _spelling(cell).lstrip("-").partition("e")[0] != "0"
 
 

@@ -46,6 +46,6 @@ FORMAT = Format(
     name="json",
     title="JSON",
     suffixes=(".json", ".jsonl", ".cyjs"),
-    recognises=starts_with(r"\{|\[\s*[\[{\]]"),
+    recognises=starts_with(r"\{|\[\s*[\[{\]]", comments="#%/"),
     read=read,
 )

@@ -3,7 +3,7 @@
 import re
 
 from matroid_server.readers.formats.format import Format, bad_line
-from matroid_server.readers.formats.python_values import ATTRIBUTES, attributes_in
+from matroid_server.readers.formats.python_values import attributes_in, find_attributes
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
 from matroid_tables.packed import split_regular
@@ -17,7 +17,7 @@ _EXPECTED = (
 
 
 def recognises(source: Source) -> bool:
-    return any(ATTRIBUTES.search(line.strip()) for line in source.sample[:1])
+    return any(find_attributes(line.strip()) for line in source.sample[:1])
 
 
 def read(source: Source) -> Table:
@@ -31,7 +31,7 @@ def read(source: Source) -> Table:
     edges = Edges()
     for number, line in source.lines(() if source.options.comments == "none" else ("#",)):
         if line:
-            tail = ATTRIBUTES.search(line)
+            tail = find_attributes(line)
             ends = _ends(line[: tail.start()], tail[1]) if tail else []
             if not tail or len(ends) != 2:
                 raise bad_line(number, line, _EXPECTED)

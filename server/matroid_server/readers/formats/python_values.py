@@ -5,12 +5,18 @@ import re
 
 from matroid_server.readers.formats.format import bad_line
 
-ATTRIBUTES = re.compile(r"([ \t,;|])(\{(?:['\"].{0,10000})?\})$")
-"""The delimiter before a dictionary that ends a line, and the dictionary."""
-
+_ATTRIBUTES = re.compile(r"([ \t,;|])(\{(?:['\"].*)?\})$")
+_LONGEST_DICTIONARY = 10_000
 NUMPY_VALUE = re.compile(r"np\.\w+\(([^()]*)\)")
 _ONE_NUMBER = re.compile(r"\{'(\w+)': ([-+.\de]+)\}")
 _NOT_FINITE = re.compile(r"(?<=: )(-?inf|nan)(?=[,}])")
+
+
+def find_attributes(line: str) -> re.Match[str] | None:
+    """The delimiter before a dictionary that ends a trimmed line, and the dictionary."""
+    if not line.endswith("}"):
+        return None
+    return _ATTRIBUTES.search(line, max(0, len(line) - _LONGEST_DICTIONARY))
 
 
 def attributes_in(line: int, text: str) -> list[tuple[str, str]]:

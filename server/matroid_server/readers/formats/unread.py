@@ -12,6 +12,7 @@ from matroid_tables.numbers import is_number
 from matroid_tables.table import SAMPLE_ROWS
 
 _AS_GRAPH = "save the graph as GraphML, GML or a list of edges"
+_C_COMMENTS = r"(?://.*\s*|/\*(?s:.*?)\*/\s*)*+"
 
 
 class _Unread(NamedTuple):
@@ -53,7 +54,7 @@ _FORMATS = (
     _Unread(
         "Graphviz's DOT language",
         (".dot", ".gv"),
-        starts_with(r'(?s:/\*.*?\*/\s*)?(strict\s+)?(di)?graph\b\s*(\w+|"[^"]*")?\s*\{', "#/"),
+        starts_with(rf'{_C_COMMENTS}(strict\s+)?(di)?graph\b\s*(\w+|"[^"]*")?\s*\{{'),
         "convert it with Graphviz's gv2gml, or keep only its lines such as 'a -- b'",
     ),
     _Unread(

@@ -92,7 +92,8 @@ def _assigned(source: Source, table: Table) -> tuple[str, Columns]:
 def _in_step(own: Columns, other: Columns) -> list[Columns]:
     """Two readings of one table, each of which now knows what the other uses its columns for."""
     for one, two in (own, other), (other, own):
-        one.reserved.update(two.roles.values(), two.reserved)
+        one.shared.update(two.roles.values())
+        one.reserved.update(two.reserved)
         one.ends = one.ends or two.ends
         shared = ("label",) if one.options.unweighted else _ROW_OPTIONS
         update = {o: getattr(two.options, o) for o in shared if not one.options.gives(o)}

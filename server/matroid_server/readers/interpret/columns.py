@@ -72,11 +72,13 @@ class Columns:
         self.weight: int | None = None
         self.label: int | None = None
         self.reserved: set[int] = set()
-        """Columns with another use, such as a role in a second reading of the file."""
+        """Columns that have no role here, and yet are neither weights nor labels."""
+        self.shared: set[int] = set()
+        """Columns that have a role in a second reading of the file."""
 
     @property
     def taken(self) -> set[int]:
-        return {*self.roles.values(), *self.reserved, *(self.ends or ())}
+        return {*self.roles.values(), *self.reserved, *self.shared, *(self.ends or ())}
 
     def optional(self, role: str, words: Collection[str], given: str | None) -> int | None:
         """The column for a role: the one that its option names, or one called by a usual word."""
@@ -122,7 +124,7 @@ class Columns:
         roles = dict(zip(("source", "target"), self.ends or (), strict=False)) | self.roles
         for role, column in ("labels", self.label), ("weights", self.weight):
             roles |= {} if column is None else {role: column}
-        unused = sorted(set(range(len(table.names))) - set(roles.values()))
+        unused = sorted(set(range(len(table.names))) - {*roles.values(), *self.shared})
         if table.is_graph and not unused and set(roles) <= {"source", "target", "weights"}:
             return []
         used = ", ".join(f"{role} from {table.title(column)}" for role, column in roles.items())

@@ -94,6 +94,7 @@ def end_columns(columns: Columns) -> Pair:
         lookalikes.check_ragged(columns)
         lookalikes.check_numbers(columns)
     ends = usual or _guessed(columns)
+    lookalikes.check_brackets(table, ends)
     lookalikes.check_times(columns, ends, is_guess=usual is None)
     return ends
 

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from matroid_server import limits
 from matroid_server.matroids import parse_definition
-from matroid_server.matroids.compiled import Ints
+from matroid_server.matroids.compiled import Ints, Longs
+from matroid_server.matroids.edges import NumberedEdges
 from matroid_server.matroids.family import number_names
 from matroid_server.readers.interpret.columns import Columns, Fields
 from matroid_server.readers.interpret.ends import end_columns
 from matroid_server.readers.source import Source
-from matroid_tables.errors import counted
+from matroid_tables.errors import check_limit, counted
 from matroid_tables.packed import joined
 
 FAMILIES = ("graphic", "bicircular")
@@ -30,31 +32,37 @@ def assign_ends(columns: Columns) -> None:
 
 
 def read_edges(columns: Columns) -> Fields:
-    names, numbers = _numbered_ends(columns)
+    edges = _numbered(columns)
     if not columns.options.simple:
-        _survey(columns.source, numbers, drop=False)
-    # Each vertex is one object however many edges it has, which halves the memory.
-    sources, targets = np.array(names, object)[numbers].tolist()
-    return {"edges": list(zip(sources, targets, strict=True))}
+        _survey(columns.source, edges, drop=False)
+    return {"edges": edges}
 
 
 def simple_rows(columns: Columns) -> list[int] | None:
-    return _survey(columns.source, _numbered_ends(columns)[1])
+    return _survey(columns.source, _numbered(columns))
 
 
-def _numbered_ends(columns: Columns) -> tuple[Sequence[int | str], Ints]:
-    """The vertices, as integers if all are, and in two rows the place of each end among them."""
+def _numbered(columns: Columns) -> NumberedEdges:
+    """The vertices' names are integers if all of them are written as integers are."""
+    check_limit("the number of elements", len(columns.table), limits.MAX_ELEMENTS)
     ends = [_vertices(columns.table.columns[end]) for end in columns.ends or ()]
     text = "\n".join(map(joined, ends))
-    if _INTEGERS.fullmatch(text):
-        values = np.fromstring(text, np.int64, sep=" ")
-        if len(values) == 2 * len(columns.table):
-            if values.max() <= len(values):
-                return range(values.max() + 1), values.astype(np.int32).reshape(2, -1)
-            distinct, places = np.unique(values, return_inverse=True)
-            return distinct.tolist(), places.astype(np.int32).reshape(2, -1)
-    numbers, names = number_names(chain(*ends))
-    return names, numbers.reshape(2, -1)
+    values = np.fromstring(text, np.int64, sep=" ") if _INTEGERS.fullmatch(text) else ()
+    names: Sequence[int | str]
+    if len(values) == 2 * len(columns.table) > 0:
+        names, numbers = _distinct(np.asarray(values))
+    else:
+        numbers, names = number_names(chain(*ends))
+    return NumberedEdges(names, numbers.reshape(2, -1).T.ravel())
+
+
+def _distinct(values: Longs) -> tuple[list[int], Ints]:
+    """The distinct values, and the place of each value among them."""
+    if values.max() > len(values):
+        distinct, places = np.unique(values, return_inverse=True)
+        return distinct.tolist(), places.astype(np.int32)
+    used = np.bincount(values) > 0  # quicker than sorting
+    return np.flatnonzero(used).tolist(), (used.cumsum(dtype=np.int32) - 1)[values]
 
 
 def edge_labels(columns: Columns, ends: tuple[int, int]) -> list[str] | None:
@@ -72,7 +80,7 @@ def simplified(source: Source, definition: Fields) -> Fields:
     """A graph's JSON definition under `--simple`."""
     parse_definition(definition)
     edges: Any = definition["edges"]
-    kept = _survey(source, number_names(chain.from_iterable(edges))[0].reshape(-1, 2).T)
+    kept = _survey(source, NumberedEdges.of(edges))
     return {
         name: [value[row] for row in kept] if kept is not None and type(value) is list else value
         for name, value in definition.items()
@@ -88,9 +96,9 @@ def _vertices(cells: Sequence[str]) -> Sequence[str]:
     return [unicodedata.normalize("NFC", cell) for cell in cells]
 
 
-def _survey(source: Source, pairs: Ints, *, drop: bool = True) -> list[int] | None:
+def _survey(source: Source, edges: NumberedEdges, *, drop: bool = True) -> list[int] | None:
     """Note any loops and parallel edges. Returns the rows to keep, if asked to `drop` some."""
-    u, v = pairs.astype(np.int64)
+    u, v = edges.ends.reshape(-1, 2).T.astype(np.int64)
     rows = len(u)
     proper = np.flatnonzero(u != v)
     u, v = u[proper], v[proper]

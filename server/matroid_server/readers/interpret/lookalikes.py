@@ -95,6 +95,17 @@ def _could_be_edges(rows: list[list[str]]) -> bool:
     )
 
 
+def check_brackets(table: Table, ends: tuple[int, int]) -> None:
+    """Vertices such as "(1" and "2)" are the halves of something that a delimiter has cut."""
+    for cells in map(table.sample, ends):
+        for opening, closing in "()", "[]", "{}":
+            if cells and all(cell[0] == opening and closing not in cell for cell in cells):
+                raise unreadable(
+                    f"the vertex {quoted(cells[0])} opens a bracket that it does not close; remove "
+                    "the brackets, or put quotes around a name that holds the delimiter"
+                )
+
+
 def check_times(columns: Columns, ends: tuple[int, int], *, is_guess: bool) -> None:
     """Dates and times are hardly ever vertices, and "from" and "to" also name a span of time."""
     table = columns.table

@@ -3,7 +3,7 @@
 import re
 
 from matroid_server.readers.interpret import ends, jobs
-from matroid_server.readers.interpret.columns import named
+from matroid_server.readers.interpret.columns import holds_numbers, named
 from matroid_server.readers.interpret.lookalikes import holds_times
 from matroid_tables import vocabulary
 from matroid_tables.errors import TableError, unreadable
@@ -41,11 +41,13 @@ def evident_family(table: Table) -> str:
     if len(table.names) < 2:
         raise UnknownTable("invalid-file", ends.ONE_COLUMN)
     if not ends.are_evident(table):
+        has_sides = table.row_names and not holds_numbers(table, 0) and holds_numbers(table, -1)
+        graph = "--format adjacency-matrix for a graph of rows and columns, " if has_sides else ""
         raise UnknownTable(
             "invalid-file",
             "cannot tell what the table holds; give --source and --target for edges, --group for "
-            "items, --deadline or --start and --end for jobs, or --family linear for a matrix; "
-            + table.listing(),
+            f"items, --deadline or --start and --end for jobs, {graph}or --family linear for a "
+            f"matrix; {table.listing()}",
         )
     return "graphic"
 
