@@ -39,6 +39,8 @@ PUBLIC = {name: getattr(mc, name) for name in mc.__all__}
 EXPLAINED = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
 EXPLAINED |= {name: PUBLIC[name] for name in ("FunctionOracle", "Oracle", "Server")}
 EXPLAINED["CostFunction.parse"] = mc.CostFunction.parse
+for method in "connect", "host", "push", "describe", "list", "delete", "usage":
+    EXPLAINED[f"Server.{method}"] = getattr(mc.Server, method)
 
 
 @pytest.mark.parametrize("module", RELEASED)
@@ -53,7 +55,7 @@ def test_a_released_name_is_exported_and_still_in_its_first_module(module):
 def test_help_explains_every_parameter_and_its_example_runs(name, server, tmp_path, monkeypatch):
     text = inspect.getdoc(EXPLAINED[name])
     explained = re.findall(r"^    \**(\w+): ", text.partition("Args:")[2], re.MULTILINE)
-    assert set(explained) == set(inspect.signature(EXPLAINED[name]).parameters)
+    assert set(explained) == set(inspect.signature(EXPLAINED[name]).parameters) - {"self"}
 
     monkeypatch.chdir(tmp_path)
     server.put("roads", {"family": "graphic", "edges": [[i, i + 1] for i in range(36)]})
