@@ -48,9 +48,9 @@ class Level:
         each = QUERIES_WITHOUT_FLAT if self.flat.abandoned else sets.count
         count = 1 + int(min(queries / each, MOST * sets.size + self._effort))
         if len(members) > count:
-            waited = np.minimum(step - sets.visited[members], _OLDEST)
-            turn = np.where(sets.streak[members] > 0, 0, 1 + _OLDEST - waited)
-            members = members[stable_order(turn)[:count]]
+            waited = np.minimum(step - sets.visited.take(members), _OLDEST)
+            turn = np.where(sets.streak.take(members) > 0, 0, 1 + _OLDEST - waited)
+            members = members.take(stable_order(turn)[:count])
         sets.visited[members] = step
         return members
 

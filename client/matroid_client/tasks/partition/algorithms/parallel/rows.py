@@ -88,7 +88,8 @@ def leading(flags: Answers, counts: Indices) -> Indices:
     """For consecutive runs of these `counts` of flags, how many come before the first false one."""
     starts = counts.cumsum() - counts
     false = np.append(np.flatnonzero(~flags), len(flags))
-    passed: Indices = np.minimum(false[false.searchsorted(starts)] - starts, counts)
+    false_before = np.append(0, (~flags).cumsum())
+    passed: Indices = np.minimum(false.take(false_before.take(starts)) - starts, counts)
     return passed
 
 

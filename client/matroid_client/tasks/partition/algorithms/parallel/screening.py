@@ -33,23 +33,27 @@ class Screening:
 
     def probes(self) -> Probes:
         sets, going = self._sets, self.going
-        pooled = sets.owner[going] == POOL
-        width = int(WIDE * self._effort) // max(1, int(pooled.sum()))
-        wanted = np.maximum(np.where(pooled, max(1, width), 1), sets.streak[going])
-        self._counts = np.minimum(wanted, sets.count - sets.tried[going])
-        elements = going.repeat(self._counts)
-        self._rows = rows = sets.next_sets(elements, counting(self._counts))
-        levels = sets.level[elements]
-        tops, sizes = self._layout.tops[rows, levels], self._layout.sizes[rows]
+        # Each is looked up once, since on a large ground set that is most of the time.
+        owners, levels = sets.owner.take(going), sets.level.take(going)
+        self._tried, self._streak = sets.tried.take(going), sets.streak.take(going)
+        self._pooled = pooled = owners == POOL
+        width = int(WIDE * self._effort) // max(1, int(np.count_nonzero(pooled)))
+        wanted = np.maximum(np.where(pooled, max(1, width), 1), self._streak)
+        self._counts = counts = np.minimum(wanted, sets.count - self._tried)
+
+        # From here on, arrays have one entry for each try.
+        elements, levels = going.repeat(counts), levels.repeat(counts)
+        self._rows = rows = sets.sets_in_order(going, self._tried, counts)
+        tops, sizes = self._layout.top_sizes(rows, levels), self._layout.sizes.take(rows)
         self._room = tops == sizes
         # A member's own set spans it, and so does a basis.
-        self._asked = np.flatnonzero((sets.owner[elements] != rows) & (tops < sets.rank))
+        self._asked = np.flatnonzero((owners.repeat(counts) != rows) & (tops < sets.rank))
         # Only a set that is not older than the element's level may have room for it as it is.
-        young = levels <= sets.born[rows]
-        self._also = np.flatnonzero(young & ~self._room & pooled.repeat(self._counts))
+        young = levels <= sets.born.take(rows)
+        self._also = np.flatnonzero(young & ~self._room & pooled.repeat(counts))
         both = np.concatenate((self._asked, self._also))
-        prefixes = np.concatenate((tops[self._asked], sizes[self._also]))
-        return Probes.singly(rows[both], prefixes, elements[both])
+        prefixes = np.concatenate((tops.take(self._asked), sizes.take(self._also)))
+        return Probes.singly(rows.take(both), prefixes, elements.take(both))
 
     def learn(self, independent: Answers) -> None:
         sets, going, counts = self._sets, self.going, self._counts
@@ -57,14 +61,14 @@ class Screening:
         fits[self._asked], self._room[self._also] = np.split(independent, [len(self._asked)])
         refusals = leading(~fits, counts)
         found = refusals < counts
-        sets.tried[going] += refusals
-        sets.hard[going[refusals > 0]] = True
-        sets.streak[going] = np.where(found, 0, sets.streak[going] + refusals)
-        chosen = found & (sets.owner[going] == POOL)
+        sets.tried[going] = tried = self._tried + refusals
+        sets.hard[going.compress(refusals)] = True
+        sets.streak[going] = (self._streak + refusals) * ~found
+        chosen = np.flatnonzero(found & self._pooled)
         tries = (counts.cumsum() - counts + refusals)[chosen]
         elements, rows, room = going[chosen], self._rows[tries], self._room[tries]
         self.to_add = Passed(elements[room], rows[room])
         """Those that the last request found to be independent of the whole set."""
         self.to_swap = Passed(elements[~room], rows[~room])
         """Those for which a member of a lower level must leave."""
-        self.going = going[~found & (sets.tried[going] < sets.count)]
+        self.going = going.compress(~found & (tried < sets.count))

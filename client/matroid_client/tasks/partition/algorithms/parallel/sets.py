@@ -11,8 +11,13 @@ import numpy as np
 
 from matroid_client.oracle.batch import EMPTY, Ints
 from matroid_client.queries.asking import Random
-from matroid_client.queries.group_testing import Indices, ranges
-from matroid_client.tasks.partition.algorithms.parallel.rows import Rows, joined, stable_order
+from matroid_client.queries.group_testing import Indices
+from matroid_client.tasks.partition.algorithms.parallel.rows import (
+    Rows,
+    counting,
+    joined,
+    stable_order,
+)
 
 POOL = -1
 
@@ -73,11 +78,14 @@ class LevelledSets:
         self.owner, self.born = renumbered[self.owner], self.born[kept]
         self._reorder()
 
-    def next_sets(self, elements: Indices, ahead: Indices) -> Indices:
-        """The set that each element tries next, or `ahead` tries after that."""
-        strides = self._strides[elements % len(self._strides)]
-        steps: Indices = strides * (self.tried[elements] + ahead)
-        return (steps + self.first[elements]) % self.count
+    def sets_in_order(self, elements: Indices, tried: Ints, counts: Indices) -> Indices:
+        """For each element in turn, `counts` sets of its own order, after the first `tried`."""
+        strides = self._strides.take(_remainders(elements, len(self._strides))).repeat(counts)
+        steps = counting(counts)
+        steps += tried.repeat(counts)
+        steps *= strides
+        steps += self.first.take(elements).repeat(counts)
+        return _remainders(steps, self.count)
 
     def place(self, elements: Indices, sets: Indices) -> None:
         """Put elements in the sets that they were trying, which span them from now on."""
@@ -136,8 +144,20 @@ class Layout(Rows):
     def members_at(self, level: int) -> Indices:
         """The elements at this level that are in some set."""
         starts = self.starts[: len(self.tops)]
-        return self.cells[ranges(starts + self.tops[:, level + 1], starts + self.tops[:, level])]
+        firsts, stops = starts + self.tops[:, level + 1], starts + self.tops[:, level]
+        return joined(
+            [self.cells[a:b] for a, b in zip(firsts.tolist(), stops.tolist(), strict=True)]
+        )
+
+    def top_sizes(self, sets: Indices, levels: Ints) -> Indices:
+        """`tops[sets, levels]`, but quicker."""
+        return self.tops.ravel().take(sets * (self.levels + 1) + levels)
 
     def whole_sets(self) -> list[Ints]:
         """In the oracle's numbers."""
         return [self.row(index) for index in range(len(self.tops))]
+
+
+def _remainders(values: Indices, divisor: int) -> Indices:
+    """NumPy divides by one number several times faster than it finds remainders."""
+    return (values - values // divisor * divisor).astype(np.intp, copy=False)
