@@ -6,7 +6,7 @@ import numpy as np
 
 from matroid_client.oracle.batch import Answers
 from matroid_client.queries.group_testing import Indices
-from matroid_client.tasks.partition.algorithms.parallel.rows import Probes, counting, leading
+from matroid_client.tasks.partition.algorithms.parallel.rows import Probes, leading
 from matroid_client.tasks.partition.algorithms.parallel.sets import POOL, Layout, LevelledSets
 
 # When the pool is small, its elements try several sets at once, for this share of the effort.
