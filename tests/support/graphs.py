@@ -30,6 +30,17 @@ def greedy_bill(price, weights, basis):
     return price.total((chosen.cumsum() - chosen + 1).astype(np.int32))
 
 
+def kruskal(edges, weights):
+    """The heaviest forest, with ties going to the lower number."""
+    components, forest = nx.utils.UnionFind(), []
+    for element in sorted(range(len(edges)), key=lambda element: -weights[element]):
+        u, v = edges[element]
+        if components[u] != components[v]:
+            components.union(u, v)
+            forest.append(element)
+    return forest
+
+
 def forest_weight(edges, weights):
     graph = nx.MultiGraph((u, v, {"weight": w}) for (u, v), w in zip(edges, weights, strict=True))
     return nx.maximum_spanning_tree(graph).size("weight")

@@ -19,7 +19,7 @@ from tests.client.running.test_stopping import CLIQUES, coin, is_matching
 from tests.client.tasks.test_exactness import check, lumpy_multigraph
 from tests.support import reference
 from tests.support.data import definition_in, graph_answers, small_matroids
-from tests.support.graphs import distinct_weights, forest_weight, graphic, greedy_bill
+from tests.support.graphs import distinct_weights, forest_weight, graphic, greedy_bill, kruskal
 from tests.support.local import FunctionOracle, KernelOracle
 
 PARALLEL = {"algorithm": "parallel"}
@@ -77,12 +77,7 @@ def requests_and_bill(definition, weights):
     """As multiples of √n and of greedy's bill, for a run whose answer Kruskal's confirms."""
     oracle = KernelOracle(definition)
     best = mc.max_weight_basis(oracle, weights, **PARALLEL)
-    components, tree = nx.utils.UnionFind(), []
-    for element in sorted(range(oracle.size), key=lambda e: -weights[e]):
-        u, v = definition["edges"][element]
-        if components[u] != components[v]:
-            components.union(u, v)
-            tree.append(element)
+    tree = kruskal(definition["edges"], weights)
     assert best.weight == sum(weights[element] for element in tree)
     bill = best.bill.cost / greedy_bill(oracle.cost_function, weights, tree)
     return best.bill.requests / math.sqrt(oracle.size), bill
