@@ -14,6 +14,7 @@ from tests.support.hints import model_of, table_by_brute_force
 from tests.support.local import FunctionOracle, KernelOracle
 
 PRICES = ["linear", "constant", "nlogn", {"power": 2}, {"fixed": 5, "per_element": 1}]
+PRICES.append({"fixed": 0, "per_element": 0})
 # Alone, a small matroid is too cheap for a hint to be worth a query. So this many are laid side by
 # side, as a direct sum, and each is compared with brute force on its own.
 SIDE_BY_SIDE = 20

@@ -58,10 +58,6 @@ def check_exact(prediction, independent, order):
             assert frozenset(rest) in independent
             assert frozenset([element, *rest]) not in independent
             assert all(place[member] < place[element] for member in rest)
-        pools, homes = prediction.pooled(proposals.rests)
-        for rest, home in zip(proposals.rests, homes, strict=True):
-            assert set(rest) <= set(pools[home])
-            assert frozenset(pools[home].tolist()) in independent
     for circuit in map(frozenset, fundamental.circuits().tuples()):
         assert len(circuit - set(prediction.basis)) == 1
         assert all(circuit - {member} in independent for member in circuit)

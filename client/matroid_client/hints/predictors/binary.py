@@ -4,11 +4,10 @@ Each element of the table is a symbol. One that begins a circuit is defined as t
 of that circuit, and the others are free.
 """
 
-from functools import cached_property
 
 import numpy as np
 
-from matroid_client.hints.predictors import pooling, shortening
+from matroid_client.hints.predictors import shortening
 from matroid_client.hints.predictors.compiled import compiled
 from matroid_client.hints.predictors.prediction import Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
@@ -42,12 +41,8 @@ class _BinaryPrediction(Prediction):
         return Proposals.of(places, self._vectors.take(places))
 
     def _short_circuits(self, places: Ints) -> Proposals:
-        return Proposals.of(places, shortening.short_rests(self._vectors, self._hashes, places))
+        return Proposals.of(places, shortening.short_rests(self._vectors, self._hashes(), places))
 
-    def _pooled(self, sets: Sets) -> tuple[Sets, Indices]:
-        return pooling.pooled(sets, self._hashes)
-
-    @cached_property
     def _hashes(self) -> Hashes:
         """Each vector under a random linear map to 64 bits, so hashes add as vectors do."""
         vectors = self._vectors

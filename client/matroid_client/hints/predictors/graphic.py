@@ -3,11 +3,10 @@
 import numpy as np
 
 from matroid_client.hints.matching import with_edited_rows
-from matroid_client.hints.predictors import pooling
 from matroid_client.hints.predictors.compiled import compiled
 from matroid_client.hints.predictors.prediction import Mended, Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Sets, scrambled
+from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Answers, Ints
 from matroid_client.queries.group_testing import Indices
 
@@ -66,10 +65,6 @@ class _GraphPrediction(Prediction):
 
     def _short_circuits(self, places: Ints) -> Proposals:
         return self._shortest_paths(places, np.ones(len(self.order), np.bool_))
-
-    def _pooled(self, sets: Sets) -> tuple[Sets, Indices]:
-        bits = scrambled(self._vertex)
-        return pooling.pooled(sets, bits[::2] ^ bits[1::2])
 
     def _shortest_paths(self, places: Ints, usable: Answers) -> Proposals:
         ends = np.flatnonzero(usable.repeat(2)).astype(np.int32)

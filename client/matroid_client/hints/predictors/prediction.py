@@ -8,7 +8,6 @@ import numpy as np
 from matroid_client.hints.proposals import Proposals
 from matroid_client.hints.sets import NO_SETS, Sets
 from matroid_client.oracle.batch import EMPTY, Answers, Ints
-from matroid_client.queries.group_testing import Indices
 
 
 class Prediction(ABC):
@@ -32,22 +31,11 @@ class Prediction(ABC):
         """Like `circuits`, but through any earlier elements, where that makes a circuit shorter."""
         return self._short_circuits(self._place[elements]).renamed(self.order)
 
-    def pooled(self, sets: Sets) -> tuple[Sets, Indices]:
-        """Independent sets of small total size, and for each of `sets` one of them that holds it.
-
-        Asking about those settles for less that all of `sets` are independent.
-        """
-        pools, homes = self._pooled(sets.renamed(self._place))
-        return pools.renamed(self.order), homes
-
     @abstractmethod
     def _circuits(self, places: Ints) -> Proposals: ...
 
     def _short_circuits(self, places: Ints) -> Proposals:
         return self._circuits(places)
-
-    def _pooled(self, sets: Sets) -> tuple[Sets, Indices]:
-        return sets, np.arange(len(sets))
 
 
 class Blocks(NamedTuple):

@@ -10,10 +10,8 @@ import numpy as np
 
 from matroid_client.hints.proposals import Proposals
 from matroid_client.hints.proposer import Proposer
-from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Answers, Ints
 from matroid_client.queries.asking import Asking, ask
-from matroid_client.queries.group_testing import Indices
 from matroid_client.tasks.basis.hinted.guarantee import Guarantee
 from matroid_client.tasks.basis.hinted.hinting import Hinting
 
@@ -107,43 +105,22 @@ class Checker:
         return proposals.take(chosen), proposals.take(is_bargain & ~chosen)
 
     def _check(self, proposals: Proposals) -> Asking[None]:
-        rests, rest_of = proposals.rests, proposals.rest_of
-        rest_holds = rests.within(self._independent)
-        doubtful = np.flatnonzero(~rest_holds)
-        pools, homes = self._pooled(rests.take(doubtful))
-        answers = yield [proposals.queries(), pools.queries()]
-        dependent = ~answers[: len(proposals)]
-        rest_holds[doubtful] = answers[len(proposals) :][homes]
-        self._take_held(proposals.take(dependent & rest_holds[rest_of]), asked=len(proposals))
+        rest_holds = proposals.rests.within(self._independent)
+        answers = yield [proposals.queries(), proposals.rests.take(~rest_holds).queries()]
+        rest_holds[~rest_holds] = answers[len(proposals) :]
+        held = ~answers[: len(proposals)] & rest_holds[proposals.rest_of]
 
-        # A pool that fails says nothing of a rest that is only a part of it.
-        again = np.zeros(len(rests), np.bool_)
-        again[doubtful] = pools.lengths[homes] > rests.lengths[doubtful]
-        again &= ~rest_holds & np.isin(np.arange(len(rests)), rest_of[dependent])
-        if again.any():
-            rest_holds[again] = yield [rests.take(again).queries()]
-            self._take_held(proposals.take(dependent & (rest_holds & again)[rest_of]))
-
-        held = dependent & rest_holds[rest_of]
+        proofs = proposals.take(held & self._proves(proposals))
+        self._state.reject(proofs.elements)
+        self._accept()
+        self._hinting.keep(proofs)
+        self._hinting.proposals += len(held)
+        self._hinting.held += int(held.sum())
         self._proposer.learn(proposals, held)
         self.was_right &= bool(held.all())
-
-    def _pooled(self, rests: Sets) -> tuple[Sets, Indices]:
-        pools, homes = self._proposer.prediction.pooled(rests)
-        if self._price.total(pools.lengths) < self._price.total(rests.lengths):
-            return pools, homes
-        return rests, np.arange(len(rests))
-
-    def _take_held(self, held: Proposals, asked: int = 0) -> None:
-        self._hinting.proposals += asked
-        self._hinting.held += len(held)
-        self._well_spent += self._price.total(held.sizes)
-        proofs = held.take(self._proves(held))
+        self._well_spent += self._price.total(proposals.sizes[held])
         # A running sum rounds alike on every machine, and NumPy's `sum` need not.
         self.saved += float(self._worth[proofs.elements].cumsum()[-1:].sum())
-        self._state.reject(proofs.elements)
-        self._hinting.keep(proofs)
-        self._accept()
 
     def _proves(self, proposals: Proposals) -> Answers:
         """For each proposal, whether it would reject an undecided element if it held."""
