@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from matroid_server.errors import InputError
-from matroid_server.matroids.compiled import Ints, WritableInts, kernel, scratch
+from matroid_server.matroids.compiled import Ints, WritableInts, kernel, scratch, subroutine
 
 _EMPTY: Ints = np.empty(0, np.int32)
 _ZERO: Ints = np.zeros(1, np.int32)
@@ -158,6 +158,27 @@ def _sort_pieces(values: Ints, lengths: Ints) -> Ints:
     return keys.astype(np.int32)
 
 
+@subroutine
+def _mark(seen: WritableInts, elements: Ints, start: int, stop: int, size: int) -> int:
+    """Set the bits of these elements, up to the first that is at fault. Returns where it ended."""
+    for i in range(start, stop):
+        element = elements[np.uint64(i)]
+        if element < 0 or element >= size:
+            return i
+        word, bit = np.uint32(element >> 5), np.int32(1 << (element & 31))
+        if seen[word] & bit:
+            return i
+        seen[word] |= bit
+    return stop
+
+
+@subroutine
+def _unmark(seen: WritableInts, elements: Ints, start: int, stop: int) -> None:
+    for i in range(start, stop):
+        element = elements[np.uint64(i)]
+        seen[np.uint32(element >> 5)] ^= np.int32(1 << (element & 31))
+
+
 @kernel
 def first_fault(
     base_sizes: Ints,
@@ -171,31 +192,31 @@ def first_fault(
 ) -> tuple[bool, int]:
     """Whether some element is out of range or repeated, and the first that is.
 
-    `seen[e]` is e's position in the base plus 1. An extra's mark is turned negative for a time.
+    `seen` has a bit for each element of the query in hand, so that it stays in a near cache.
     """
-    found, element = False, 0
     base = query = extra = 0
     for group in range(len(counts)):
-        base_end = base
-        while base_end < base + base_sizes[group] and not found:
-            element = bases[base_end]
-            found = element < 0 or element >= size or seen[element] != 0
-            if not found:
-                base_end += 1
-                seen[element] = base_end - base
+        marked, found, element = base, False, 0
         for _ in range(counts[group]):
-            end = extra
-            while end < extra + lengths[query] and not found:
-                element = extras[end]
-                found = element < 0 or element >= size
-                found = found or (seen[element] != 0 and seen[element] <= prefixes[query])
-                if not found:
-                    seen[element] = ~seen[element]
-                    end += 1
-            for i in range(extra, end):
-                seen[extras[i]] = ~seen[extras[i]]
+            marked = _mark(seen, bases, marked, base + prefixes[query], size)
+            if marked < base + prefixes[query]:
+                break
+            end = _mark(seen, extras, extra, extra + lengths[query], size)
+            _unmark(seen, extras, extra, end)
+            if end < extra + lengths[query]:
+                found, element = True, extras[end]
+                break
             query, extra = query + 1, end
-        for i in range(base, base_end):
-            seen[bases[i]] = 0
-        base = base_end
-    return found, element
+        if not found:
+            marked = _mark(seen, bases, marked, base + base_sizes[group], size)
+            if marked < base + base_sizes[group]:
+                found, element = True, bases[marked]
+        if 32 * (marked - base) >= size:
+            for word in range((size + 31) >> 5):
+                seen[word] = 0
+        else:
+            _unmark(seen, bases, base, marked)
+        if found:
+            return True, element
+        base = marked
+    return False, 0

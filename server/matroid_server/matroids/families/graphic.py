@@ -68,7 +68,7 @@ class GraphMatroid(LinearTimeMatroid):
 
     def nullities(self, batch: Batch) -> Ints:
         vertices, link = self._vertices, scratch(3 * self._vertices)
-        prefixes, chunk = batch.base_shares(), np.empty(2 * _CHUNK_EDGES, np.int32)
+        prefixes, chunk = batch.base_shares(), np.empty(4 * _CHUNK_EDGES, np.int32)
         return self._run(batch, prefixes, self._ends, self._ground, vertices, link, chunk)
 
 
@@ -86,6 +86,15 @@ def _root(link: WritableInts, vertex: int) -> int:
 def _either(condition: bool, if_true: int, if_false: int) -> int:
     """A choice with no branch, for a condition that the processor cannot predict."""
     return if_false ^ ((if_true ^ if_false) & -int(condition))
+
+
+@subroutine
+def _look_up(ends: Ints, edges: Ints, start: int, count: int, chunk: WritableInts) -> None:
+    """Copy the ends of `count` edges into `chunk`. No read waits for another."""
+    for i in range(count):
+        first = 2 * edges[np.uint64(start + i)]
+        chunk[2 * i] = ends[np.uint64(first)]
+        chunk[2 * i + 1] = ends[np.uint64(first + 1)]
 
 
 @subroutine
@@ -121,15 +130,14 @@ def _nullities(
     After the vertices comes a stack of (vertex, its former link), one for each of a query's joins.
     """
     base = query = extra = 0
+    # The ends of the extras from `fetched` up to `fetched_end` are looked up ahead too.
+    ahead, fetched, fetched_end = chunk[2 * _CHUNK_EDGES :], 0, 0
     for group in range(len(counts)):
         base_end, base_nullity = base, 0
         for _ in range(counts[group]):
             while base_end < base + prefixes[query]:
                 count = min(_CHUNK_EDGES, base + prefixes[query] - base_end)
-                for i in range(count):
-                    first = 2 * bases[np.uint64(base_end + i)]
-                    chunk[2 * i] = ends[np.uint64(first)]
-                    chunk[2 * i + 1] = ends[np.uint64(first + 1)]
+                _look_up(ends, bases, base_end, count, chunk)
                 base_end += count
                 _climb(link, chunk, 2 * count)
                 for i in range(count):
@@ -147,7 +155,11 @@ def _nullities(
 
             nullity, top = base_nullity, vertices
             for i in range(extra, extra + lengths[query]):
-                u, v = _root(link, ends[2 * extras[i]]), _root(link, ends[2 * extras[i] + 1])
+                if i == fetched_end:
+                    fetched, fetched_end = i, min(i + _CHUNK_EDGES, len(extras))
+                    _look_up(ends, extras, fetched, fetched_end - fetched, ahead)
+                at = 2 * (i - fetched)
+                u, v = _root(link, ahead[at]), _root(link, ahead[at + 1])
                 if u == v and ground >= 0:
                     v = _root(link, ground)
                 if u == v:
