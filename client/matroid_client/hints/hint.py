@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from matroid_client.hints.predictors.prediction import Prediction, Predictor
 from matroid_client.oracle.batch import EMPTY, Answers, Ints
-from matroid_client.oracle.protocol import Oracle
+
+if TYPE_CHECKING:  # Algorithms import this module, and may not import an oracle.
+    from matroid_client.oracle.protocol import Oracle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +25,7 @@ class Hint:
     """The basis over which a saved result gives its circuits."""
     is_of_this_matroid: bool = False
     """Whether it is a result that names the oracle's very definition."""
-    model: Callable[[Ints], Oracle] | None = None
+    model: Callable[[Ints], "Oracle"] | None = None
     """For a model, makes a free oracle whose elements are these known ones, in this order."""
     fingerprint: str
     """Differs between hints that may lead to different queries, so a resume file records it."""
