@@ -61,6 +61,11 @@ class Runs:
         self._seen = self._spanned = 0.0
         """How many elements the recent windows had, and how many of them were rejected."""
 
+    def learn_from(self, earlier: "Runs") -> None:
+        """Begin with the rates that runs over like elements have ended with."""
+        self._clashes, self._exposure = earlier._clashes, earlier._exposure
+        self._seen, self._spanned = earlier._seen, earlier._spanned
+
     def finish(self) -> Asking[None]:
         while self._state.remaining:
             yield from self._advance()
