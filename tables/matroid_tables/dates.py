@@ -23,7 +23,7 @@ _DAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 _MOMENT = re.compile(
     rf"""
     (.*[ t])?{_CLOCK.replace(" ", "[ ]")}.*         # 09:00, Mon 9:30 pm
-    | \d\d?([.]\d\d)?[ ]?([ap][.]?m[.]?|uhr) | \d\d?h(\d\d)?
+    | \d\d?([.]\d\d)?[ ]?([ap][.]?m[.]?|uhr|h) | \d\d?h\d\d | \d\d?(st|nd|rd|th)
     | (\d+\w{{0,2}}[-/., ]*)?({_MONTH}|{_DAY})([-/., ']*\d+\w{{0,2}})*[.]?   # Jan, 4 Mar, Mar-21
     | (week|wk|kw|day|month|slot|sprint|period|quarter)[-_ ]?\d+
     | q[1-4][-/ ']+\d+ | \d\d?[-/](19|20)\d\d
@@ -32,7 +32,7 @@ _MOMENT = re.compile(
     | jänner|januar|februar|mär|märz|mai|juni|juli|okt|oktober|dez|dezember
     | janvier|février|mars|avril|juin|juillet|août|septembre|octobre|novembre|décembre
     | enero|febrero|marzo|abril|mayo|junio|julio|agosto|septiembre|octubre|noviembre|diciembre
-    | morning|noon|midday|afternoon|evening|night|midnight|today|tomorrow
+    | morning|noon|midday|afternoon|evening|night|midnight|today|tomorrow|early|late|tb[ad]
     | spring|summer|autumn|fall|winter
     """,
     re.VERBOSE,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from matroid_tables import vocabulary
 from matroid_tables.dates import is_moment
 from matroid_tables.errors import bad_option, quoted, unreadable
-from matroid_tables.numbers import count_up, is_value
+from matroid_tables.numbers import count_up, is_number, is_value
 from matroid_tables.row_names import marks_row_names
 from matroid_tables.source import AnySource
 from matroid_tables.table import SAMPLE_ROWS, Row, Sheet, extent, filled
@@ -46,8 +46,10 @@ def find_top(source: AnySource, sheet: Sheet, underlined: int | None) -> Top:
     if given != "no":
         scores = [familiar_names(source, row) for row in rows]
         for index in sorted(range(len(rows)), key=lambda index: -scores[index]):
-            if scores[index] >= min(2, usual) and _stands_apart(rows[index], rows[index + 1 :]):
-                if all(_is_title(row, rows[index]) for row in rows[:index]):
+            header = rows[index]
+            if scores[index] >= min(2, usual) and _stands_apart(header, rows[index + 1 :]):
+                is_an_edge = max(map(len, header[:2])) == 1 and any(map(is_number, header))  # u v 4
+                if not is_an_edge and all(_is_title(row, header) for row in rows[:index]):
                     return Top(index, True)
     start = next(i for i, row in enumerate(rows) if not _is_preamble(row, body, rows[i + 1 :]))
     if given != "no":
@@ -131,21 +133,29 @@ def _is_header(source: AnySource, sheet: Sheet, index: int) -> bool:
         if row[0] != "0":
             return _stands_apart(row, below)
         return _are_column_numbers(source, sheet, index, columns)
-    for name, cells in zip(row, columns, strict=False):
-        is_word = name not in MISSING and not _is_value_or_time(name)
-        if cells and is_word and all(map(_is_value_or_time, cells)):
-            # A word among numbered vertices, or a mistyped weight, is no header.
-            is_named = _stands_apart(row, below) or meaning(name) in vocabulary.MEASURE
-            is_cut = extent(row) > max(map(extent, below)) and is_value(row[-1])
-            return is_named and not is_cut and not any(map(is_value, row[:2]))
+    over_values = [
+        name
+        for name, cells in zip(row, columns, strict=False)
+        if name not in MISSING and not _is_value_or_time(name)
+        if cells and all(map(_is_value_or_time, cells))
+    ]
+    if over_values:
+        # A word among numbered vertices, or a mistyped weight, is no header.
+        is_named = _stands_apart(row, below) or len(over_values) > 1
+        is_named |= meaning(over_values[0]) in vocabulary.MEASURE
+        is_cut = extent(row) > max(map(extent, below)) and is_value(row[-1])
+        return is_named and not is_cut and not any(map(is_value, row[:2]))
     if not _stands_apart(row, below) or any(map(is_value, row)):
         return False
     if familiar_names(source, row) and filled(row) > 2:
         return True
     # Where the other rows are such words too, as in a list of related words, they tell nothing.
     names = 0 if any(_are_names(source, other) for other in below) else _are_names(source, row)
-    if names > 1 or (_is_pair(row) and not any(map(_is_pair, below[:1]))):
+    if (names > 1 and below) or (_is_pair(row) and not any(map(_is_pair, below[:1]))):
         return True
+    if "".join(row[:2]).lower() in ("ab", "xy") and len(below) > 1:
+        if all(len(cell) > 1 for cells in columns[:2] for cell in cells):
+            return True
     if len(below) >= _HABIT and (names or all(map(_breaks_habit, row[:2], columns[:2]))):
         _ask(sheet, index, "the names of the columns")
     source.notes.append("The first row was read as data (see --header).")

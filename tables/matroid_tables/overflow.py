@@ -18,6 +18,9 @@ def check_overflow(source: AnySource, names: Row, body: Sheet) -> None:
     ends_in_values = bool(lasts) and all(map(is_value, lasts))
     seen = {cell for row in usual for cell in row}
     lengths = set(map(extent, body.rows))
+    is_short = (
+        lengths == {len(names) + 1} and len({row[0] for row in body.rows}) == len(body.rows) > 1
+    )
     for place, row in zip(body.places, body.rows, strict=True):
         if extent(row) <= width or not row[width] or len(names) > width:
             continue
@@ -36,4 +39,5 @@ def check_overflow(source: AnySource, names: Row, body: Sheet) -> None:
             raise unreadable(
                 f"row {place} has more cells than the header, and {quoted(extra)} belongs to no "
                 "column; quote any value that holds the delimiter, or name the column"
+                + ("; if the first column names the rows, give --row-names yes" if is_short else "")
             )

@@ -81,6 +81,10 @@ def without_totals(source: AnySource, table: Table) -> Table:
     return table.without(set(totals))
 
 
+def is_total_name(name: str) -> bool:
+    return _CLEAR.fullmatch(name) is not None or name == "All"  # as pandas calls a margin
+
+
 def _has_a_stem(text: str) -> bool:
     """A test of a whole column in lower case, which is far quicker than the patterns are."""
     if text.isascii() and text.upper() == text:  # no letters at all

@@ -13,6 +13,7 @@ from typing import Any
 from matroid_tables.errors import TableError, bad_option, check_limit, counted, quoted, unreadable
 from matroid_tables.source import AnySource
 from matroid_tables.table import Flawed, Row, Sheet, check_cells
+from matroid_tables.vocabulary import is_end
 
 _LAST_ROW = 1 << 20
 # openpyxl's streaming reader shows neither merged cells nor a formula together with its value.
@@ -25,7 +26,7 @@ _UNSAVED = (
     "is a formula with no saved value; open the workbook in Excel or LibreOffice, recalculate it "
     "and save it"
 )
-# Beside a sheet of one of the first names, a sheet of one of the second holds the edges.
+# A graph may be saved as a sheet of vertices, which is of no use here, and then one of edges.
 _VERTEX_SHEETS, _EDGE_SHEETS = ("nodes", "vertices"), ("edges", "links", "arcs")
 
 
@@ -61,6 +62,10 @@ def _chosen(source: AnySource, sheets: list[Any]) -> Sheet:
 
     for sheet in sorted(sheets, key=lateness):
         if found := _sheet(source, sheet):
+            first = found.rows[0]
+            lists_vertices = first[0].lower() == "id" and not any(map(is_end, first))
+            if has_edges and lists_vertices and sheet.title.lower() not in _EDGE_SHEETS:
+                continue
             if len(sheets) > 1:
                 source.notes.append(sheet_note(sheet.title, titles))
             return found
@@ -72,6 +77,7 @@ def sheet_note(title: str, titles: str) -> str:
 
 
 def _sheet(source: AnySource, sheet: Any) -> Sheet:
+    source.forget_skipped()
     with sheet._get_source() as file:
         markup = file.read()
     unsaved = _unsaved_formulas(markup, sheet.parent.calculation.fullCalcOnLoad)

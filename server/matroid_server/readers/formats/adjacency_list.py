@@ -9,6 +9,7 @@ from matroid_server.readers.formats.python_values import attributes_in, find_att
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
 from matroid_tables.delimiters import likeliest_delimiter
+from matroid_tables.errors import quoted, unreadable
 from matroid_tables.splitting import split_line
 from matroid_tables.table import Table
 
@@ -17,9 +18,13 @@ _BANNER = re.compile(r"#.*\n\s*# GMT .*\n\s*#")
 _WITH_COLON = re.compile(r"([^\s:,;]+) ?:(?:\s+(.*))?")
 
 
+def is_declared(source: Source) -> bool:
+    return bool(_BANNER.match(source.head)) or source.suffix in FORMAT.suffixes
+
+
 def recognises(source: Source) -> bool:
     """Without networkx's banner, only if every neighbour has a line of its own."""
-    if _BANNER.match(source.head) or source.suffix in FORMAT.suffixes:
+    if is_declared(source):
         return True
     sample = [line.strip() for line in source.sample]
     if len(sample) < 2 or source.options.header or source.options.source:
@@ -46,6 +51,13 @@ def read(source: Source) -> Table:
     if _is_multiline(source):
         return _multiline(source)
     lists = list(_lists(source))
+    if _BANNER.match(source.head):  # networkx gives every vertex a line.
+        heads = {row[0] for _, row in lists}
+        for number, name in ((n, v) for n, row in lists for v in row if v not in heads):
+            raise unreadable(
+                f"line {number}: {quoted(name)} has no line of its own; is the file cut off? If "
+                "names hold spaces, write it with delimiter=';'"
+            )
     is_mutual = _is_mutual([row for _, row in lists])
     edges, seen = Edges(), set()
     for number, (vertex, *neighbours) in lists:

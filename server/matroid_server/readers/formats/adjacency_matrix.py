@@ -13,6 +13,7 @@ from matroid_tables.errors import check_limit, listed, quoted, unreadable
 from matroid_tables.layout import read_table
 from matroid_tables.numbers import is_number, spelled
 from matroid_tables.table import SAMPLE_ROWS, Table
+from matroid_tables.totals import is_total_name
 from matroid_tables.vocabulary import KNOWN, NO_NUMBER, are_automatic, meaning
 
 _MARKS = frozenset({"true", "x", "yes"})
@@ -51,13 +52,10 @@ def is_evident(table: Table) -> bool:
 def edges_of(source: Source, table: Table) -> Table:
     """An edge for each entry that is not 0 or empty. Two entries that mirror each other are one."""
     tops, sides, entries = _parts(source, table)
+    tops, entries = _without_margins(source, tops, sides, entries)
     is_square = sorted(tops) == sorted(sides)
-    if not is_square and not set(tops).isdisjoint(sides):
-        if all(map(str.isdigit, tops)):
-            sides, tops = [f"L{name}" for name in sides], [f"R{name}" for name in tops]
-        else:
-            tops, entries = _squared(source, tops, sides, entries)
-            is_square = True
+    if not is_square and not set(tops).isdisjoint(sides) and all(map(str.isdigit, tops)):
+        sides, tops = [f"L{name}" for name in sides], [f"R{name}" for name in tops]
     counts = Counter(chain(*entries))
     for cell in (cell for cell in counts if not _is_entry(cell)):
         column = next(
@@ -78,6 +76,12 @@ def edges_of(source: Source, table: Table) -> Table:
     ]
     values = {(u, v): _spelling(cell) for _, u, v, cell in found}
     is_symmetric = is_square and all(values.get((v, u)) == x for (u, v), x in values.items())
+    mirrors = (values.get((v, u)) == x for (u, v), x in values.items() if u != v)
+    if not is_square and 2 * sum(mirrors) > len(values) // 2 > 0:
+        raise unreadable(
+            f"the table is a symmetric adjacency matrix, but {quoted(min({*tops} ^ {*sides}))} "
+            "lacks its row or its column"
+        )
     is_weighted = not {"1", *_MARKS} >= set(values.values())
     order = {name: index for index, name in enumerate(sides)}
     edges = Edges(table.unit)
@@ -117,19 +121,21 @@ def _parts(
     return tops, sides or tops, entries
 
 
-def _squared(
+def _without_margins(
     source: Source, tops: Sequence[str], sides: Sequence[str], entries: Sequence[Sequence[str]]
 ) -> tuple[list[str], list[Sequence[str]]]:
-    """Without the columns that are no vertices, such as one of totals or remarks."""
+    """Without the columns of totals and remarks."""
     vertices = set(sides)
-    if lacking := vertices.difference(tops):
-        raise unreadable(
-            f"the table is an adjacency matrix, but the row {quoted(min(lacking))} has no column; "
-            "give each vertex a row and a column of the same name"
-        )
-    others = [quoted(name) for name in tops if name not in vertices]
-    source.notes.append(f"Not used, as no row has such a name: {listed(others, len(others))}.")
-    kept = [column for column, name in enumerate(tops) if name in vertices]
+    margins = {
+        name: None
+        for name, cells in zip(tops, entries, strict=True)
+        if name not in vertices
+        if is_total_name(name)
+        or (not any(map(is_number, cells)) and not all(map(_is_entry, cells)))
+    }
+    if margins:
+        source.notes.append(f"Not used: {listed(map(quoted, margins), len(margins))}.")
+    kept = [column for column, name in enumerate(tops) if name not in margins]
     return [tops[column] for column in kept], [entries[column] for column in kept]
 
 
@@ -138,6 +144,8 @@ def _is_entry(cell: str) -> bool:
 
 
 def _is_edge(cell: str) -> bool:
+    if cell.lower() in _MARKS:
+        return True
     return cell.lower() not in NO_NUMBER and _spelling(cell).lstrip("-").partition("e")[0] != "0"
 
 

@@ -19,6 +19,7 @@ _MARKED_WEIGHT = re.compile(
 )
 _BARE_WEIGHT = re.compile(rf"\s({_NUMBER})$")
 _EXPECTED = "one edge and at most a weight, such as 'a -> b' or 'a -> b: 4'"
+_LONE = re.compile(r"\w+;?")
 _TUPLE = re.compile(r"\([^()]*\)")
 
 
@@ -27,6 +28,9 @@ def recognises(source: Source) -> bool:
     options, sample = source.options, source.sample
     if options.delimiter or options.source or options.header:
         return False
+    lone = [line for line in sample[1:] if _LONE.fullmatch(line.strip())]
+    if 2 * len(lone) < len(sample):
+        sample = [line for line in sample if line not in lone]
     edges = list(map(_is_edge, sample))
     if sample and not options.column_names() and all(" -> " in line for line in sample):
         return True  # A line that is more than an edge is refused as such.
@@ -40,7 +44,7 @@ def recognises(source: Source) -> bool:
 
 def _is_edge(line: str) -> bool:
     *names, last = [part.strip() for part in _ARROW.split(line.strip().rstrip(";,"))[::2]]
-    if not names or not all(names) or not last:
+    if not names or not all(names) or not last or "-[" in line:  # "a -[knows]-> b" is a table.
         return False
     names.append(_MARKED_WEIGHT.sub("", last).strip())
     if any(re.search(r"[,;\t|]", _TUPLE.sub("", name)) for name in names):
@@ -52,13 +56,17 @@ def _is_edge(line: str) -> bool:
 
 def read(source: Source) -> Table:
     chains: list[tuple[int, list[str]]] = []
+    lone = 0
     for number, line in source.lines(source.comment_marks):
         if _is_edge(line) and (chains or not _is_header(source, line)):
             chains.append((number, [part.strip() for part in _ARROW.split(line.rstrip(";,"))]))
+        elif chains and _LONE.fullmatch(line):
+            lone += 1
         elif line and (chains or (_ARROW.search(line) and not _is_edge(line))):
             raise bad_line(number, line, _EXPECTED)
         elif line:
             source.skip_rows("row above the table", [number], [line], "")
+    source.skip("line with a lone vertex", lone)
     weight_at_end = _BARE_WEIGHT if _end_in_weights(chains) else None
     sources = {parts[0] for _, parts in chains}
     has_spaces = any(" " in name for name in sources)

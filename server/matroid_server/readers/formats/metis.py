@@ -5,6 +5,7 @@ from collections import Counter
 from itertools import islice
 
 from matroid_server import limits
+from matroid_server.readers.formats import adjacency_list
 from matroid_server.readers.formats.format import Format, bad_line, check_count, starts_with, whole
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
@@ -20,11 +21,15 @@ _SAMPLE_LINES = 5000
 
 def recognises(source: Source) -> bool:
     """METIS has no signature, but its header's counts would fit an edge list only by chance."""
-    if not _STARTS_WITH_HEADER(source):
+    if not _STARTS_WITH_HEADER(source) or adjacency_list.is_declared(source):
         return False
     lines = source.lines(_COMMENTS)
     header = _HEADER.fullmatch(next((line for _, line in lines if line), ""))
-    if not header or source.suffix in (".csv", ".tsv") or int(header[1]) > source.line_count:
+    if (
+        not header
+        or source.suffix in (".csv", ".tsv")
+        or not 0 < int(header[1]) <= source.line_count
+    ):
         return False
     widths = (len(line.split()) for _, line in lines)
     sample = list(islice(widths, _SAMPLE_LINES))

@@ -10,7 +10,7 @@ from matroid_tables.packed import split_regular
 from matroid_tables.splitting import split_line
 from matroid_tables.table import Table
 
-_ONLY_WEIGHTS = re.compile(r"(?:[^\s{}]++ [^\s{}]++ \{'weight': [-+.\de]++\}\n)++")
+_ONLY_WEIGHTS = re.compile(r"(?:[^\s{},;]++ [^\s{},;]++ \{'weight': [-+.\de]++\}\n)++")
 _EXPECTED = (
     "two vertices and a dictionary (if names hold spaces, write the file with delimiter=';')"
 )

@@ -5,7 +5,7 @@ import re
 
 from matroid_server.readers.formats.format import bad_line
 
-_ATTRIBUTES = re.compile(r"([ \t,;|])(\{(?:['\"].*)?\})$")
+_ATTRIBUTES = re.compile(r"([ \t,;|:])(\{(?:['\"].*)?\})$")
 _LONGEST_DICTIONARY = 10_000
 NUMPY_VALUE = re.compile(r"np\.\w+\(([^()]*)\)")
 _ONE_NUMBER = re.compile(r"\{'(\w+)': ([-+.\de]+)\}")

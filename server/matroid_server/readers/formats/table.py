@@ -10,6 +10,7 @@ from matroid_tables.layout import read_table
 from matroid_tables.table import Table
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+([\w-]+)\s*\n")
+_LONGEST_COUNT = 18  # digits
 
 
 def read(source: Source) -> Table:
@@ -41,24 +42,27 @@ def _without_counts(source: Source, table: Table) -> Table:
     if rows not in first[-1:] and not (is_short and (len(first) == 1 or rows in first)):
         return table
     vertices = {cell for end in table.columns[:2] for cell in end[1:]}
-    numbers = [int(v) for v in vertices if v.isascii() and v.isdigit() and len(v) < 19]
+    numbers = [int(v) for v in vertices if v.isascii() and v.isdigit() and len(v) <= _LONGEST_COUNT]
     highest = max(numbers, default=0)
-    sizes = set(map(str, (len(vertices), highest, highest + 1)))
-    if len(first) == 3 and first[0] != first[1]:
+    if len(first[0]) > _LONGEST_COUNT or (
+        len(first) == 3 and not (is_short and first[0] == first[1])
+    ):
         return table
+    size = int(first[0])
     if is_short:
-        is_counts = rows in first or first[0] in sizes
-    elif len(first) == 3:  # as in Matrix Market without its banner, or a loop with that weight
-        is_counts = False
+        is_counts = rows in first or size in (len(vertices), highest, highest + 1)
+    elif first[0] in vertices:  # The vertices may count from 1, and must then all be there.
+        is_counts = size == highest == len(vertices) and rows not in vertices
     else:
-        is_counts = first[0] in sizes and not vertices.issuperset(first) and rows not in vertices
-        is_counts |= first[0] == str(len(vertices)) and first[0] not in vertices
+        is_counts = size == len(vertices) > highest or (
+            size == highest + 1 and rows not in vertices
+        )
     if is_counts:
         what = "line of counts"
         source.skip_rows(what, table.places[:1], first, "; --header no reads it as an edge")
         lengths = table.lengths - {len(first)} if is_short else table.lengths
         return replace(table.without({0}), lengths=lengths)
-    if not is_short and len(first[0]) < 19 and int(first[0]) >= highest:
+    if not is_short and size >= highest:
         source.notes.append(
             "The first row was read as an edge. If it counts the vertices and edges, give "
             "--header yes."

@@ -200,6 +200,8 @@ def _among(cells: "_Cells", candidates: list[int]) -> Pair | None:
         return first, second
     if links:
         return links[0] if len(links) == 1 else None
+    if is_numbered and len(candidates) > 3 and second in texts and len(cells.table) > 2:
+        return _among(cells, candidates[1:])
     if len(texts) > 1:
         if len(texts) == 2 and first not in texts and is_numbered:
             return texts[0], texts[1]

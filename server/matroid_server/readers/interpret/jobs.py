@@ -9,10 +9,10 @@ from matroid_tables.numbers import is_number, read_numbers
 from matroid_tables.table import Table
 from matroid_tables.vocabulary import TIME
 
-_DATE = Expected(is_date, "is not a date")
-_SLOT = Expected(
-    is_number, "is not a slot or a date", "write slots as whole numbers, or days as in 2025-01-31"
-)
+SLOT_ADVICE = "write slots as whole numbers, or days as in 2025-01-31"
+
+_DATE = Expected(is_date, "is not a date", SLOT_ADVICE)
+_SLOT = Expected(is_number, "is not a slot or a date", SLOT_ADVICE)
 
 
 def timed_columns(table: Table) -> tuple[int, int] | None:

@@ -1,6 +1,7 @@
 """Tables that could pass for a list of edges, and are likely to be something else."""
 
 from matroid_server.readers.interpret.columns import Columns, has_names, holds_numbers
+from matroid_server.readers.interpret.jobs import SLOT_ADVICE
 from matroid_tables.dates import is_date, is_moment
 from matroid_tables.errors import quoted, unreadable
 from matroid_tables.numbers import count_up, is_number, is_value, is_zero
@@ -32,6 +33,10 @@ def check_ragged(columns: Columns) -> None:
         and not (is_weighted and (options.skip_incomplete or options.weight_column))
     )
     as_lists = "if a row is a vertex and its neighbours, give --format adjacency-list"
+    if 2 not in lengths and {row[1] for row in rows if row[1:]}.isdisjoint(
+        [*extras, *(row[0] for row in rows)]
+    ):
+        as_lists = "if a row is a vertex, a relation and other vertices, give --format sif"
     known = {cell for row in rows if len(row) == shortest for cell in row[:2]}
     for place, row in zip(table.places, rows, strict=True):
         if len(row) <= shortest or row[2] in MISSING or is_value(row[2]):
@@ -53,11 +58,14 @@ def check_ragged(columns: Columns) -> None:
 def check_numbers(columns: Columns) -> None:
     """A table of nothing but numbers may be a matrix, or may have its rows numbered."""
     table, options = columns.table, columns.options
-    data = range(table.row_names, len(table.names))
+    # Without a header, a column of names beside a square of numbers can only be the rows' names.
+    is_beside = len(table) + 1 == len(table.names) and len(set(table.columns[0])) == len(table)
+    margin = table.row_names or int(is_beside and not holds_numbers(table, 0))
+    data = range(margin, len(table.names))
     if len(data) < 3 or not all(holds_numbers(table, c) for c in data[:SAMPLE_ROWS]):
         return
     is_told = options.unweighted or options.weight_column or options.family
-    has_named_rows = table.row_names and not holds_numbers(table, 0)
+    has_named_rows = margin and not holds_numbers(table, 0)
     if has_names(table) and not has_named_rows:
         return
     rows = [table.row(row)[data[0] :] for row in range(min(len(table), SAMPLE_ROWS))]
@@ -124,7 +132,7 @@ def check_times(columns: Columns, ends: tuple[int, int], *, is_guess: bool) -> N
     jobs = f"--start {first} --end {last}" if len(spans) == 2 else f"--deadline {first}"
     advice = f"for jobs, give {jobs}"
     if not is_date(table.sample(timed[0])[0]):
-        advice = f"for jobs, write slots as whole numbers or days as in 2025-01-31, and give {jobs}"
+        advice = f"for jobs, {SLOT_ADVICE}, and give {jobs}"
     raise unreadable(
         f"{table.title(timed[0])} holds times such as {quoted(table.sample(timed[0])[0])}; "
         f"{advice}; if they are vertices after all, give --family graphic"

@@ -12,6 +12,8 @@ from matroid_tables.table import Table
 
 # Beside a column with one of these names, a start and an end are times however they are written.
 _JOBS = ("job", "task", "project", "shift", "meeting", "activity", "event")
+# A quarter, a half-year, a week or a term.
+_PERIOD = re.compile(r"[QHWT]\d\d?")
 
 
 class UnknownTable(TableError):
@@ -26,7 +28,9 @@ def evident_family(table: Table) -> str:
         for words in (vocabulary.START, vocabulary.END, vocabulary.DEADLINE, vocabulary.GROUP)
     )
     if starts and (finishes or deadlines):
-        are_places = finishes and not named(table, _JOBS) and _are_places(table, starts[0])
+        are_places = (
+            finishes and not named(table, _JOBS) and _are_places(table, starts[0], finishes[0])
+        )
         return "graphic" if are_places else "convex-transversal"
     if deadlines and groups:
         raise unreadable(
@@ -41,7 +45,7 @@ def evident_family(table: Table) -> str:
     if len(table.names) < 2:
         raise UnknownTable("invalid-file", ends.ONE_COLUMN)
     if not ends.are_evident(table):
-        has_sides = table.row_names and not holds_numbers(table, 0) and holds_numbers(table, -1)
+        has_sides = not holds_numbers(table, 0) and all(holds_numbers(table, c) for c in (1, -1))
         graph = "--format adjacency-matrix for a graph of rows and columns, " if has_sides else ""
         raise UnknownTable(
             "invalid-file",
@@ -52,8 +56,19 @@ def evident_family(table: Table) -> str:
     return "graphic"
 
 
-def _are_places(table: Table, column: int) -> bool:
-    cells = table.columns[column]
-    if named(table, vocabulary.LABEL) and all(re.fullmatch("Q[1-4]", cell) for cell in cells):
-        return False  # the quarters of a year
-    return bool(cells) and not any(map(is_value, set(cells))) and not holds_times(table, column)
+def _are_places(table: Table, start: int, end: int) -> bool:
+    """Whether a start and an end are vertices, and not times in a spelling that is not read."""
+    starts = set(table.columns[start])
+    if not any(starts) or any(map(is_value, starts)) or holds_times(table, start):
+        return False
+    has_labels = named(table, (*vocabulary.LABEL, "id"))
+    if has_labels and (
+        starts.isdisjoint(table.columns[end]) or all(map(_PERIOD.fullmatch, starts))
+    ):
+        table.refuse(
+            0,
+            start,
+            f"is not a slot or a date; for jobs, {jobs.SLOT_ADVICE}; if the rows are edges, give "
+            "--family graphic",
+        )
+    return True
