@@ -61,13 +61,13 @@ def circuits(
             resume=resume,
             progress=progress,
         )
-        price, random = oracle.cost_function, seeded(seed)
-        guesser = matched and Guesser(state, matched, price, random)
+        random = seeded(seed)
+        guesser = matched and Guesser(state, matched, random)
 
         def asking() -> Asking[None]:
             if guesser:
                 yield from guesser.run()
-            yield from Waves(state, price, random).run()
+            yield from Waves(state, random).run()
 
         def report(outcome: Outcome) -> CircuitsResult:
             return _result(state, labels, outcome, guesser.report() if guesser else None)

@@ -13,11 +13,10 @@ import numpy as np
 from matroid_client.hints.hint import Hint
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.batch import EMPTY, Ints
-from matroid_client.oracle.costs import CostFunction
 from matroid_client.queries.asking import Asking, Random, separately
 from matroid_client.queries.circuit_search import Search, find_circuits
 from matroid_client.queries.narrowing import MOST_CELLS
-from matroid_client.tasks.circuits.algorithms.members import offer, offer_whole
+from matroid_client.tasks.circuits.algorithms.members import Offers
 from matroid_client.tasks.circuits.algorithms.pivoting import BinaryTable
 from matroid_client.tasks.circuits.state import CircuitsState
 
@@ -45,10 +44,9 @@ class _Plan(NamedTuple):
 class Guesser:
     """Fills a table with what a hint has right."""
 
-    def __init__(
-        self, state: CircuitsState, hint: Hint, price: CostFunction, random: Random
-    ) -> None:
-        self._state, self._hint, self._price, self._random = state, hint, price, random
+    def __init__(self, state: CircuitsState, hint: Hint, random: Random) -> None:
+        self._state, self._hint, self._random = state, hint, random
+        self._offers = Offers(state)
         self._failed: dict[int, Ints] = {}
         """By element: the rest of its last guess that did not pass."""
         self._proposals = self._held = 0
@@ -64,7 +62,7 @@ class Guesser:
             passed, pays = yield from self._probe(plan.rests)
             # A hint that was never wrong is likely to be right about its coloops too.
             news = np.intersect1d(plan.basis, state.undecided)
-            if self._failed or not (yield from offer_whole(state, news)):
+            if self._failed or not (yield from self._offers.whole(news)):
                 vouched = np.concatenate([EMPTY, *(plan.rests[guess.element] for guess in passed)])
                 yield from self._admit(vouched)
             yield from self._prove(passed)
@@ -143,8 +141,8 @@ class Guesser:
     def _admit(self, elements: Ints) -> Asking[None]:
         """Add as many of these to the members as fit."""
         news = self._random.permutation(np.intersect1d(elements, self._state.undecided))
-        if not (yield from offer_whole(self._state, news)):
-            yield from offer(self._state, news, self._price, self._random)
+        if not (yield from self._offers.whole(news)):
+            yield from self._offers.in_turn(news)
 
     def _prove(self, passed: list[Search]) -> Asking[None]:
         """Finish the guesses that lie within the members."""

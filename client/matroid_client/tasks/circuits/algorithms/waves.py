@@ -8,13 +8,12 @@ and they show where to look for later ones (`layout`) and which members to excha
 import numpy as np
 
 from matroid_client.oracle.batch import EMPTY, Ints
-from matroid_client.oracle.costs import CostFunction
 from matroid_client.queries.asking import Asking, Random, each_with
 from matroid_client.queries.group_testing import Indices
 from matroid_client.queries.interleaving import together
 from matroid_client.queries.narrowing import THRIFTY, Chunks, Narrowing
 from matroid_client.tasks.circuits.algorithms.layout import Layout, lay_out
-from matroid_client.tasks.circuits.algorithms.members import offer, offer_whole
+from matroid_client.tasks.circuits.algorithms.members import Offers
 from matroid_client.tasks.circuits.algorithms.pivoting import shorten
 from matroid_client.tasks.circuits.state import CircuitsState
 
@@ -34,8 +33,8 @@ LEAST_SAVING = 0.1
 class Waves:
     """Decides every undecided element of a table, which may already be partly filled."""
 
-    def __init__(self, state: CircuitsState, price: CostFunction, random: Random) -> None:
-        self._state, self._price, self._random = state, price, random
+    def __init__(self, state: CircuitsState, random: Random) -> None:
+        self._state, self._offers = state, Offers(state)
         self._unseen: Ints = random.permutation(state.undecided)
         self._seen = len(state.rests)
         self._spanned = EMPTY
@@ -78,8 +77,8 @@ class Waves:
 
     def _offer(self, elements: Ints) -> Asking[None]:
         """If all of the last window fitted, these may too."""
-        if self._rate or not (yield from offer_whole(self._state, elements)):
-            yield from offer(self._state, elements, self._price, self._random)
+        if self._rate or not (yield from self._offers.whole(elements)):
+            yield from self._offers.in_turn(elements)
 
     def _short_screen(self, layout: Layout) -> int:
         """How many of the first members to try each new element with, or 0 for no such screen.
