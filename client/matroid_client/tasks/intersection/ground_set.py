@@ -9,6 +9,8 @@ from matroid_client.text import counted, quoted
 
 log = logging.getLogger("matroid_client")
 
+_ADVICE = "elements are matched by number, so list them in the same order"
+
 
 def labelled_one(first: Oracle, second: Oracle) -> Oracle:
     """The oracle whose labels name the elements. Refuses two that do not correspond by number."""
@@ -26,9 +28,25 @@ def labelled_one(first: Oracle, second: Oracle) -> Oracle:
     one, two = first.labels, second.labels
     if _are_numbers(one):
         return second
-    if not _are_numbers(two):
-        _check_order(one, two)
+    if not _are_numbers(two) and len(set(two)) == len(two) and set(one) == set(two):
+        if moved := _moved_label(one, two):
+            raise InvalidInput(
+                f"the two matroids have the same labels in another order: {moved}; {_ADVICE}"
+            )
     return first
+
+
+def warn_of_order(first: Oracle, second: Oracle) -> None:
+    """Report signs of another order that fall short of proof."""
+    one, two = first.labels, second.labels
+    # Two graphs on the same vertices may well share some labels by chance.
+    if not (_are_numbers(one) or _are_numbers(two)) and 2 * len({*one} & {*two}) > len(one):
+        if moved := _moved_label(one, two):
+            log.warning("%s; %s", moved, _ADVICE)
+            return
+    own, others = list(first.weights or ()), list(second.weights or ())
+    if own != others and sorted(own) == sorted(others):
+        log.warning("the two matroids have the same weights in another order; %s", _ADVICE)
 
 
 def _are_numbers(labels: Sequence[str]) -> bool:
@@ -36,20 +54,13 @@ def _are_numbers(labels: Sequence[str]) -> bool:
     return all(label == str(element) for element, label in enumerate(labels))
 
 
-def _check_order(one: Sequence[str], two: Sequence[str]) -> None:
+def _moved_label(one: Sequence[str], two: Sequence[str]) -> str | None:
+    """The first label that both have in different places, in words."""
     place = {label: element for element, label in enumerate(two)}
-    moved = [e for e, label in enumerate(one) if label != two[e] and label in place]
-    if not moved:
-        return
-    example = (
-        f"{quoted(one[moved[0]])} is element {moved[0]} of the first matroid and element "
-        f"{place[one[moved[0]]]} of the second"
-    )
-    if len(place) == len(two) and place.keys() == set(one):
-        raise InvalidInput(
-            f"the two matroids have the same labels in another order: {example}; "
-            "elements are matched by number, so list them in the same order"
-        )
-    # Two graphs on the same vertices may well share some labels by chance.
-    if 2 * sum(label in place for label in one) > len(one):
-        log.warning("%s", f"{example}; elements are matched by number, so check their order")
+    for element, label in enumerate(one):
+        if label != two[element] and label in place:
+            return (
+                f"{quoted(label)} is element {element} of the first matroid and element "
+                f"{place[label]} of the second"
+            )
+    return None

@@ -16,7 +16,7 @@ from matroid_client.tasks.intersection.algorithms import REVISION
 from matroid_client.tasks.intersection.algorithms.advice import Adviser
 from matroid_client.tasks.intersection.algorithms.pricing import Pricing
 from matroid_client.tasks.intersection.algorithms.side import Side
-from matroid_client.tasks.intersection.ground_set import labelled_one
+from matroid_client.tasks.intersection.ground_set import labelled_one, warn_of_order
 from matroid_client.tasks.intersection.objective import Objective
 from matroid_client.tasks.intersection.result import IntersectionResult, WeightSplit
 from matroid_client.tasks.intersection.state import IntersectionState
@@ -68,6 +68,7 @@ def intersect(
         (1, 2)
     """
     labels = labelled_one(first, second).labels
+    warn_of_order(first, second)
     given = None if weights is None else checked_weights(weights, first.size)
     used = given or first.weights or second.weights or [1] * first.size
     largest, minimize, seed = (

@@ -153,6 +153,23 @@ def test_bad_input_is_refused_before_any_query(labels, options, message):
     assert pair[0].bill == pair[1].bill == mc.Bill()
 
 
+@pytest.mark.parametrize(
+    ("labels", "weights", "warning"),
+    [
+        ("acx", [1, 2, 3], "'c' is element 2 of the first"),
+        ("xyz", [3, 2, 1], "same weights in another order"),
+        ("xya", [1, 2, 4], ""),
+    ],
+)
+def test_a_sign_of_another_order_brings_a_warning(labels, weights, warning, caplog):
+    mc.intersect(
+        mc.FunctionOracle(3, lambda _: True, [1, 2, 3], [*"abc"]),
+        mc.FunctionOracle(3, lambda _: True, weights, [*labels]),
+    )
+    assert len(caplog.records) == bool(warning)
+    assert warning in caplog.text
+
+
 def test_it_ends_whatever_the_oracles_answer(monkeypatch):
     monkeypatch.setattr(pricing, "_LEAST_ACTIVATED", 3)
     random, ended = Random(0), 0
