@@ -99,15 +99,8 @@ def _is_over_row_names(source: AnySource, sheet: Sheet, index: int) -> bool:
     names = row if is_short else row[1:]
     if not (all(names) and all(firsts) and len(set(names)) == len(names) > 0):
         return False
-    # An adjacency matrix has the same names along the top and down the side.
-    shared = set(firsts) & set(names)
-    is_square = len(names) == len(sheet) - index - 1 and len(shared) == len(firsts)
-    is_cornered = is_short or not row[0] or (is_square and not is_value(row[0]))
-    if is_cornered and len(set(firsts)) == len(firsts) < 2 * len(shared) > 2:
-        entries = [cell for other in below for cell in other[1:SAMPLE_ROWS]]
-        numbers = sum(is_value(cell) or cell.lower() in vocabulary.NO_NUMBER for cell in entries)
-        if 2 * numbers > len(entries) and (is_square or not is_short):
-            return True
+    if _is_over_a_matrix(row, names, below, len(sheet) - index - 1):
+        return True
     if (row[0] and not is_short) or max(map(extent, below)) > len(names) + 1:
         return False
     numbered = all(map(str.isdigit, firsts))
@@ -117,10 +110,25 @@ def _is_over_row_names(source: AnySource, sheet: Sheet, index: int) -> bool:
         return False
     if not is_short:
         return numbered or len(set(firsts)) == len(firsts)
+    # One cell short, it could be a title. Those have no delimiters, though they do have spaces.
     if sheet.delimiter != " " and len(names) > 1 and count_up(firsts):
         return True
     words_follow = numbered and not any(is_value(other[1]) for other in below)
     return words_follow or marks_row_names(sheet, index) or _are_names(source, names) == len(names)
+
+
+def _is_over_a_matrix(row: Row, names: Row, below: list[Row], size: int) -> bool:
+    """Whether numbers follow, in rows of which most begin with one of these `names`."""
+    firsts = {other[0] for other in below}
+    shared = firsts.intersection(names)
+    if len(firsts) < len(below) or len(shared) < 2 or 2 * len(shared) <= len(firsts):
+        return False
+    entries = [cell for other in below for cell in other[1:SAMPLE_ROWS]]
+    numbers = sum(is_value(cell) or cell.lower() in vocabulary.NO_NUMBER for cell in entries)
+    # Unless the corner is empty, the row could be an edge, and so the names must agree exactly.
+    is_square = len(names) == size and shared == firsts
+    is_corner = len(names) == len(row) or not is_value(row[0])
+    return 2 * numbers > len(entries) and (not row[0] or (is_square and is_corner))
 
 
 def _is_header(source: AnySource, sheet: Sheet, index: int) -> bool:
@@ -143,6 +151,7 @@ def _is_header(source: AnySource, sheet: Sheet, index: int) -> bool:
         # A word among numbered vertices, or a mistyped weight, is no header.
         is_named = _stands_apart(row, below) or len(over_values) > 1
         is_named |= meaning(over_values[0]) in vocabulary.MEASURE
+        # In "New York Boston 4", a space has pushed a name into the column of weights.
         is_cut = extent(row) > max(map(extent, below)) and is_value(row[-1])
         return is_named and not is_cut and not any(map(is_value, row[:2]))
     if not _stands_apart(row, below) or any(map(is_value, row)):
@@ -172,8 +181,9 @@ def _are_column_numbers(
     """Whether a first row of 0, 1, 2 is what pandas writes for columns that have no names."""
     if sheet.delimiter == " " and all(is_value(cell) for cells in columns[:2] for cell in cells):
         return False
-    if any(cells and not any(map(is_value, cells)) for cells in columns):
-        return not {"0", "1"} & {*columns[0], *columns[1]} or not all(map(is_value, columns[0]))
+    if any(cells and not any(map(is_value, cells)) for cells in columns):  # above words
+        are_vertices = not {"0", "1"}.isdisjoint(columns[0] + columns[1])
+        return not (are_vertices and all(map(is_value, columns[0])))
     # pandas writes every number of a column in one way, so it would have written 2.0.
     if any(
         all("." in c for c in cells) and any(c.endswith(".0") for c in cells) for cells in columns
@@ -182,6 +192,7 @@ def _are_column_numbers(
     is_square = len(columns) > _HABIT and all(len(cells) == len(columns) for cells in columns)
     if is_square and all(cells[i] == "0" for i, cells in enumerate(columns)):
         return True  # What follows is an adjacency matrix.
+    # Vertices 0 and 1 would be odd ones out among only large numbers.
     vertices = [cell for cells in columns[:2] for cell in cells]
     if len(vertices) >= 2 * _HABIT and all(len(vertex) > 1 for vertex in vertices):
         if len(sheet) <= SAMPLE_ROWS or all(len(vertex) > 2 for vertex in vertices):

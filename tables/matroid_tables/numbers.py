@@ -25,6 +25,8 @@ _CURRENCY = re.compile(
 _NARROW = {0xFEE0 + ord(character): character for character in "0123456789+-."}
 _OTHER_MARK = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
+# A column with a stray word in it is still one of numbers, and the word is then reported.
+_MOSTLY = 0.6
 # A float holds every whole number below this.
 _EXACT = 2**53
 # What `float` may be given without a closer look, by the decimal mark.
@@ -69,6 +71,11 @@ def spelled(cell: str, decimal: str) -> str | None:
 
 def is_number(cell: str) -> bool:
     return any(spelled(cell.removesuffix("%").rstrip(), decimal) for decimal in _OTHER_MARK)
+
+
+def holds_numbers(table: Table, column: int) -> bool:
+    cells = table.sample(column)
+    return sum(map(is_number, cells)) > _MOSTLY * len(cells)
 
 
 def is_value(cell: str) -> bool:

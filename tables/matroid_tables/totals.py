@@ -1,149 +1,130 @@
-"""Rows of totals. A row is taken for one only if its numbers bear that out, since Total is also a
-company, and a film begins with the word."""
+"""Rows of totals.
 
-import math
+A row is taken for one only if its numbers bear that out, since Total is also a company, and
+Total Recall is a film.
+"""
+
 import re
 from bisect import bisect_left
+from enum import Enum, auto
 from functools import cached_property
-from itertools import accumulate
 
 from matroid_tables.errors import quoted, unreadable
-from matroid_tables.numbers import count_up, is_number, spelled
+from matroid_tables.numbers import count_up, is_number
 from matroid_tables.packed import joined
 from matroid_tables.source import AnySource
-from matroid_tables.table import SAMPLE_ROWS, Flawed, Table
+from matroid_tables.sums import Sums, numeric_columns, outweighs_first_rows
+from matroid_tables.table import Flawed, Table
 from matroid_tables.vocabulary import AMOUNT, KNOWN, MEASURE, MISSING, WEIGHT, meaning
 
-_TOTAL = (
-    r"(?:grand[ -]?|sub[ -]?|overall )?total(?:s|e|es|t)?|totaal|sum(?:me|ma|a)?|somme|razem|celkem"
-    r"|(?:ins)?gesamt(?:summe|ergebnis)?|zwischensumme|toplam|итого|всего|合计|合計|总计|小计|합계|[Σ∑]"
-)
-_MEAN = r"average|mean|avg|mittelwert|moyenne"
-_DRESSING = r"[\s*_=:.-]*+"
-# The word alone says that the row is a total. Within other words, or as "All", it only may.
-_CLEAR = re.compile(rf"{_DRESSING}(?:{_TOTAL})(?: ?\(.*\))?{_DRESSING}", re.IGNORECASE)
-_POSSIBLE = re.compile(
-    rf"\b(?:{_TOTAL}|{_MEAN})\b|^(?:all|overall)\b", re.IGNORECASE | re.MULTILINE
-)
-_STEMS = (
-    "tota",
-    "sum",
-    "somme",
-    "razem",
-    "celkem",
-    "gesamt",
-    "toplam",
-    "\nall",
-    "\noverall",
-    *_MEAN.split("|"),
-    "итого",
-    "всего",
-    "计",
-    "計",
-    "합계",
-    "Σ".lower(),
-    "∑",
-)
-_SUM_FORMULA = re.compile(
-    r"=\s*(SUM|SUBTOTAL|AVERAGE)\(\$?([A-Z]+)\$?\d+:\$?\2\$?\d", re.IGNORECASE
-)
+_TOTALS = """total totals totale totales totalt totaal sum summe summa suma somme razem celkem
+gesamt gesamtsumme gesamtergebnis insgesamt zwischensumme toplam итого всего
+合计 合計 总计 小计 합계 Σ ∑"""
+_MEANS = "average mean avg mittelwert moyenne"
+_TOTAL = rf"(?:grand[ -]?|sub[ -]?|overall )?(?:{'|'.join(_TOTALS.split())})"
+_MEAN = re.compile("|".join(_MEANS.split()), re.IGNORECASE)
+# The word alone says that the row is a total. Among other words, or as "All", it only may be.
+_CLEAR = re.compile(rf"[\s*_=:.-]*+{_TOTAL}(?: ?\(.*\))?[\s*_=:.-]*+", re.IGNORECASE)
+_POSSIBLE = re.compile(rf"\b(?:{_TOTAL}|{_MEAN.pattern})\b|^(?:all|overall)\b", re.I | re.MULTILINE)
+# What a total may be of, as in "Total cost".
 _SUMMED = frozenset({*KNOWN, *MEASURE, "row", "edge", "result", "general", "général"})
+# A name of no more letters than this is no word for a total in any language.
 _SHORT_NAME = 3
-# The share of a column's first cells that must be numbers for it to be added up.
-_MOSTLY = 0.6
 
 
-def without_totals(source: AnySource, table: Table) -> Table:
-    if source.options.totals == "keep" or len(table) < 2:
-        return table
-    sums = _Sums(table)
-    totals, doubtful = [], []
-    for row in sums.suspects:
-        verdict = sums.is_total(row)
-        if verdict or (verdict is None and source.options.totals == "skip"):
-            totals.append(row)
-        elif verdict is None:
-            doubtful.append(row)
-        elif any(map(_CLEAR.fullmatch, table.row(row))):
-            if source.options.totals == "skip":
-                totals.append(row)
-            else:
-                source.notes.append("A row such as Total was read as an element (see --totals).")
-    if doubtful:
-        cells = quoted(" ".join(filter(None, table.row(doubtful[0]))))
-        raise unreadable(
-            f"{table.where(doubtful[:1])}, {cells}, may be a row of totals; give --totals skip if "
-            "it is, or --totals keep if it is an element"
-        )
-    if totals:
-        places = [table.places[row] for row in totals]
-        source.skip_rows("row of totals", places, table.row(totals[0]), "; see --totals")
-    return table.without(set(totals))
+class _Verdict(Enum):
+    TOTAL = auto()
+    ELEMENT = auto()
+    DOUBTFUL = auto()
 
 
 def is_total_name(name: str) -> bool:
     return _CLEAR.fullmatch(name) is not None or name == "All"  # as pandas calls a margin
 
 
-def _has_a_stem(text: str) -> bool:
-    """A test of a whole column in lower case, which is far quicker than the patterns are."""
-    if text.isascii() and text.upper() == text:  # no letters at all
-        return False
-    lines = f"\n{text}"
-    return any(stem in lines for stem in _STEMS) and _POSSIBLE.search(text) is not None
+def without_totals(source: AnySource, table: Table) -> Table:
+    choice = source.options.totals
+    if choice == "keep" or len(table) < 2:
+        return table
+    suspects, totals = _Suspects(table), []
+    for row in suspects.rows:
+        verdict, cells = suspects.verdict(row), table.row(row)
+        is_so_called = any(map(_CLEAR.fullmatch, cells))
+        if verdict is _Verdict.ELEMENT and not is_so_called:
+            continue
+        if verdict is _Verdict.TOTAL or choice == "skip":
+            totals.append(row)
+        elif verdict is _Verdict.ELEMENT:
+            source.notes.append("A row such as Total was read as an element (see --totals).")
+        else:
+            raise unreadable(
+                f"{table.where([row])}, {quoted(' '.join(filter(None, cells)))}, may be a row of "
+                "totals; give --totals skip if it is, or --totals keep if it is an element"
+            )
+    if totals:
+        places = [table.places[row] for row in totals]
+        source.skip_rows("row of totals", places, table.row(totals[0]), "; see --totals")
+    return table.without(set(totals))
 
 
-class _Sums:
+class _Suspects:
+    """The rows that have a word such as Total, and a last row that looks like sums without one."""
+
     def __init__(self, table: Table) -> None:
         self._table, self._last = table, len(table) - 1
-        samples = [table.sample(column) for column in range(len(table.names))]
-        self._numeric = [
-            column
-            for column, cells in enumerate(samples)
-            if sum(is_number(c) or isinstance(c, Flawed) for c in cells) > _MOSTLY * len(cells)
-        ]
-        self._textual = sorted(set(range(len(samples))) - set(self._numeric))
-        self._worded = {
+        self._numeric = numeric_columns(table)
+        self._textual = sorted(set(range(len(table.names))) - set(self._numeric))
+        worded = {
             row
             for cells in table.columns
-            if _has_a_stem(joined(cells).lower())
+            if _may_have_the_word(joined(cells).lower())
             for row, cell in enumerate(cells)
             if _POSSIBLE.search(cell)
         }
-        self.suspects = sorted(self._worded | ({self._last} if self._may_end_in_sums() else set()))
+        self.rows = sorted(worded | ({self._last} if self._may_end_in_sums() else set()))
+        self._sums = Sums(table, self.rows)
 
-    def is_total(self, row: int) -> bool | None:
-        """None if it cannot be told."""
-        cells = self._table.row(row)
-        numbers = [c for c in self._numeric if is_number(cells[c]) or isinstance(cells[c], Flawed)]
-        matching = [column for column in numbers if self._adds_up(row, column)]
-        others = [
+    def verdict(self, row: int) -> _Verdict:
+        cells, numbers = self._table.row(row), self._numbers_in(row)
+        words = list(filter(_POSSIBLE.search, cells))
+        names = [
             cell
             for column, cell in enumerate(cells)
-            if column not in numbers and cell not in MISSING and not _POSSIBLE.search(cell)
+            if column not in numbers and cell not in MISSING and cell not in words
         ]
-        words = [cell for cell in cells if _POSSIBLE.search(cell)]
-        is_clear, is_new = (
-            any(map(_CLEAR.fullmatch, words)),
-            self._ordinary_names.isdisjoint(others),
-        )
+        is_mean = any(map(_MEAN.search, words))
+        matching = {column for column in numbers if self._sums.match(row, column, mean=is_mean)}
+        is_new = self._ordinary_names.isdisjoint(names)
+
         if not any(map(self._names_a_sum, words)):
-            if not matching or len(matching) < len(numbers) or not is_new:
-                return False
-            if not (words or others):
-                return True
-            # One sum may be chance, and a short name is likelier to be an element's.
-            return None if words or min(map(len, others)) > _SHORT_NAME else False
+            # Without the word, every number must be a sum, and even that may be chance.
+            if not (matching and matching == set(numbers) and is_new):
+                return _Verdict.ELEMENT
+            if not (words or names):
+                return _Verdict.TOTAL
+            is_short = not words and min(map(len, names)) <= _SHORT_NAME
+            return _Verdict.ELEMENT if is_short else _Verdict.DOUBTFUL
+
+        is_clear = any(map(_CLEAR.fullmatch, words))
         amounts = [c for c in numbers if meaning(self._table.names[c]) in WEIGHT + AMOUNT]
-        if not set(matching).isdisjoint(amounts or numbers[-1:]):
+        if not matching.isdisjoint(amounts or numbers[-1:]):
             # A subtotal repeats its group's name, but so does an edge to a vertex called Total.
-            return (is_new and (is_clear or not others)) or self._all_add_up or None
-        is_at_end = self._last - row < len(self.suspects) - bisect_left(self.suspects, row)
-        if not (is_clear and is_at_end) or not all(map(is_number, others)):
-            return False
-        # What is left of the row is nothing, or the count of the rows.
-        count = str(len(self._table) - len(self.suspects))
-        return True if {*others, *(cells[column] for column in numbers)} <= {count} else None
+            if (is_new and (is_clear or not names)) or self._all_add_up:
+                return _Verdict.TOTAL
+            return _Verdict.ELEMENT if is_mean else _Verdict.DOUBTFUL
+
+        later = len(self.rows) - bisect_left(self.rows, row) - 1
+        is_at_end = row + later == self._last
+        if not (is_clear and is_at_end and all(map(is_number, names))):
+            return _Verdict.ELEMENT
+        # All that is left in the row is nothing, or the count of the other rows.
+        rest = {*names, *(cells[column] for column in numbers)}
+        is_a_count = rest <= {str(len(self._table) - len(self.rows))} and len(words) == 1
+        return _Verdict.TOTAL if is_a_count else _Verdict.DOUBTFUL
+
+    def _numbers_in(self, row: int) -> list[int]:
+        cells = self._table.row(row)
+        return [c for c in self._numeric if is_number(cells[c]) or isinstance(cells[c], Flawed)]
 
     def _names_a_sum(self, cell: str) -> bool:
         """As "Total", "Total cost" and "East total" do, and "Total Recall" does not."""
@@ -153,68 +134,34 @@ class _Sums:
 
     @cached_property
     def _all_add_up(self) -> bool:
-        """Whether there are several suspects, each of which is the sum of the rows above it."""
-        return len(self.suspects) > 1 and all(
-            any(self._adds_up(row, column) for column in self._numeric) for row in self.suspects
+        """Whether there are several suspects, and each has a sum in some column."""
+        return len(self.rows) > 1 and all(
+            any(self._sums.match(row, column) for column in self._numeric) for row in self.rows
         )
 
     @cached_property
     def _ordinary_names(self) -> set[str]:
-        suspects, columns = set(self.suspects), self._table.columns
+        suspects, columns = set(self.rows), self._table.columns
         return {c for i in self._textual for row, c in enumerate(columns[i]) if row not in suspects}
 
-    @cached_property
-    def _running(self) -> dict[int, list[float]]:
-        """For each column of numbers, the sum of the ordinary rows above each row."""
-        suspects = set(self.suspects)
-        running = {}
-        for column in self._numeric:
-            cells = enumerate(self._table.columns[column])
-            values = (0.0 if row in suspects else self._value(cell) for row, cell in cells)
-            running[column] = [0.0, *accumulate(values)]
-        return running
-
-    def _adds_up(self, row: int, column: int) -> bool:
-        """Whether the cell sums all the other rows, or those since the last suspect."""
-        cell, running = self._table.columns[column][row], self._running[column]
-        if isinstance(cell, Flawed):
-            return _SUM_FORMULA.match(cell) is not None
-        value, index = self._value(cell), bisect_left(self.suspects, row)
-        start = self.suspects[index - 1] + 1 if index else 0
-        count = len(self._table) - len(self.suspects)
-        spans = [(running[-1], count)] if count > 1 and (start == row or row == self._last) else []
-        spans += (
-            [(running[-1], count)] if count > 1 and row > self._last - len(self.suspects) else []
-        )
-        if row > start and (len(self.suspects) > 1 or row - start > 1):
-            spans.append((running[row] - running[start], row - start))
-        if re.search(_MEAN, " ".join(self._table.row(row)), re.IGNORECASE):
-            spans = [(total / terms, 1) for total, terms in spans]
-        # Rounding errors of half a last place each add up like a random walk.
-        decimals = re.search(r"[.,](\d{1,2})\D*$|[.,](\d{4,})\D*$", cell)
-        unit = 10.0 ** -len(decimals[1] or decimals[2]) if decimals else 0
-        return value != 0 and any(
-            math.isclose(value, total, abs_tol=unit * math.sqrt(terms) * 0.75)
-            for total, terms in spans
-        )
-
     def _may_end_in_sums(self) -> bool:
-        """Whether the last row, with no such word, is nameless or has several large numbers."""
+        """Whether the last row is nameless, or has several numbers that are large enough."""
         table, cells = self._table, self._table.row(self._last)
-        numbers = [c for c in self._numeric if is_number(cells[c]) or isinstance(cells[c], Flawed)]
-        numbers = [c for c in numbers if c >= table.row_names and not count_up(table.columns[c])]
+        numbers = [
+            column
+            for column in self._numbers_in(self._last)
+            if column >= table.row_names and not count_up(table.columns[column])
+        ]
         is_nameless = all(cells[column] in MISSING for column in self._textual)
         if is_nameless and (self._textual or not all(cells)):
             return bool(numbers) and len(table) > 2
-        if not self._textual or len(numbers) < 2 or len(table) < 4:
-            return False
-        above = slice(min(self._last, SAMPLE_ROWS))
-        return all(
-            self._value(cells[c]) >= 0.99 * sum(map(self._value, table.columns[c][above]))
-            for c in numbers
-        )
+        is_telling = bool(self._textual) and len(numbers) > 1 and len(table) > 3
+        return is_telling and all(outweighs_first_rows(table, column) for column in numbers)
 
-    def _value(self, cell: str) -> float:
-        mark = self._table.decimal or ","
-        cell = cell.removesuffix("%").rstrip()
-        return float(spelled(cell, mark) or spelled(cell, "," if mark == "." else ".") or 0)
+
+def _may_have_the_word(text: str) -> bool:
+    """A test of a whole column in lower case, which is far quicker than the pattern alone."""
+    if text.isascii() and text.upper() == text:  # no letters at all
+        return False
+    words = f"{_TOTALS} {_MEANS} all".lower().split()
+    return any(word in text for word in words) and _POSSIBLE.search(text) is not None

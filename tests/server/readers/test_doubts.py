@@ -160,7 +160,9 @@ def test_subtotals_are_skipped_too():
     assert stored(content)["labels"] == ["p", "q", "r"]
 
 
-@pytest.mark.parametrize("last", ["Total,oil,5", "Total Recall,film,6", "Sum 41,band,3"])
+@pytest.mark.parametrize(
+    "last", ["Total,oil,5", "Total Recall,film,6", "Sum 41,band,3", "Average,oil,3"]
+)
 def test_an_element_may_be_called_total(last):
     assert len(stored(f"name,group,weight\np,oil,4\nq,film,2\n{last}\n")["groups"]) == 3
 

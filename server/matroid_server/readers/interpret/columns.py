@@ -13,8 +13,6 @@ from matroid_tables.vocabulary import are_automatic, meaning, pair_stem
 
 Fields = dict[str, object]
 
-# A column with a stray word in it is still one of numbers, and the word is then reported.
-_MOSTLY = 0.6
 # Pairs of names are looked for among this many columns, since each is tried with each.
 _PAIRED_COLUMNS = 100
 _LISTED_UNUSED = 30
@@ -53,11 +51,6 @@ def paired(table: Table) -> list[tuple[str, int, int]]:
 def has_names(table: Table) -> bool:
     """Whether a person named the columns."""
     return any(table.names) and not are_automatic(table.names[table.row_names :])
-
-
-def holds_numbers(table: Table, column: int) -> bool:
-    cells = table.sample(column)
-    return sum(map(is_number, cells)) > _MOSTLY * len(cells)
 
 
 class Columns:

@@ -1,10 +1,10 @@
 """Tables that could pass for a list of edges, and are likely to be something else."""
 
-from matroid_server.readers.interpret.columns import Columns, has_names, holds_numbers
+from matroid_server.readers.interpret.columns import Columns, has_names
 from matroid_server.readers.interpret.jobs import SLOT_ADVICE
 from matroid_tables.dates import is_date, is_moment
 from matroid_tables.errors import quoted, unreadable
-from matroid_tables.numbers import count_up, is_number, is_value, is_zero
+from matroid_tables.numbers import count_up, holds_numbers, is_number, is_value, is_zero
 from matroid_tables.table import SAMPLE_ROWS, Table, extent
 from matroid_tables.vocabulary import MISSING, meaning
 

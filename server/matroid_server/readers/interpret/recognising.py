@@ -3,11 +3,11 @@
 import re
 
 from matroid_server.readers.interpret import ends, jobs
-from matroid_server.readers.interpret.columns import holds_numbers, named
+from matroid_server.readers.interpret.columns import named
 from matroid_server.readers.interpret.lookalikes import holds_times
 from matroid_tables import vocabulary
 from matroid_tables.errors import TableError, unreadable
-from matroid_tables.numbers import is_value
+from matroid_tables.numbers import holds_numbers, is_value
 from matroid_tables.table import Table
 
 # Beside a column with one of these names, a start and an end are times however they are written.

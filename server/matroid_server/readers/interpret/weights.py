@@ -8,12 +8,11 @@ from matroid_server.readers.interpret.columns import (
     Columns,
     Fields,
     has_names,
-    holds_numbers,
     named,
 )
 from matroid_tables import vocabulary
 from matroid_tables.errors import TableError, bad_option, unreadable
-from matroid_tables.numbers import count_up, read_numbers
+from matroid_tables.numbers import count_up, holds_numbers, read_numbers
 from matroid_tables.table import Table
 from matroid_tables.vocabulary import meaning
 
