@@ -80,7 +80,8 @@ def _sheet(source: AnySource, sheet: Any) -> Sheet:
     source.forget_skipped()
     with sheet._get_source() as file:
         markup = file.read()
-    unsaved = _unsaved_formulas(markup, sheet.parent.calculation.fullCalcOnLoad)
+    settings = sheet.parent.calculation  # Not every program writes any.
+    unsaved = _unsaved_formulas(markup, stale=bool(settings and settings.fullCalcOnLoad))
     sheet.reset_dimensions()  # The declared ones are often wrong, and may be huge.
     rows: list[list[str]] = []
     places = []

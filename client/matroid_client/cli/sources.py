@@ -34,6 +34,11 @@ def open_source(
     `key` is the API key for a server, if it is not MATROID_API_KEY.
     """
     if is_file(source, connection):
+        if os.environ.get("MATROID_SERVER") and not os.path.lexists(source):
+            raise InvalidInput(
+                f"cannot read {source}: No such file or directory, and the name of a matroid on a "
+                "server cannot hold a slash"
+            )
         options = _options(reading, needs_weights)
         oracle = host(Path(source), timeout=connection.timeout, **options)
         show_notes(oracle.notes)

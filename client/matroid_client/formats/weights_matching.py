@@ -74,6 +74,8 @@ def names_weights(name: str) -> bool:
 
 def in_element_order(source: AnySource, table: Table, elements: Elements) -> tuple[Table, int]:
     """The table with one row for each element in turn, and its column of weights."""
+    if not table.names or not len(table):
+        raise unreadable("it holds no weights")
     key = _key(source, table, elements)
     weight = _weight_column(table, key.columns)
     _check_overflow(table, key, weight)

@@ -30,9 +30,11 @@ def host_twice(
 
     Example:
         >>> from matroid_client.http.twice import host_twice
-        >>> with host_twice("examples/data/roads.csv", {}, {"group": "target"}) as (one, two):
-        ...     one.labels == two.labels
-        True
+        >>> import pathlib
+        >>> _ = pathlib.Path("links.csv").write_text("from,to\\na,c\\nb,c\\n")
+        >>> with host_twice("links.csv", {}, {"group": "target"}) as (forest, heads):
+        ...     forest.is_independent([0, 1]), heads.is_independent([0, 1])
+        (True, False)
     """
     one, two = Upload.twice(matroid, first, second)
     with private_server(timeout=timeout) as server:

@@ -1,6 +1,8 @@
 """Tables that could be read in two ways: what settles them, and what the notes own up to."""
 
 import io
+import re
+import zipfile
 
 import openpyxl
 import pytest
@@ -224,6 +226,25 @@ def test_a_cover_sheet_is_passed_over_unless_two_tables_follow():
     both = workbook(Cover=cover, Roads=roads, Rails=roads[:2])
     assert "--sheet chooses among the sheets 'Cover', 'Roads', 'Rails'" in refusal(both)
     assert edges_in(both, sheet="Rails") == WEIGHTED[:1]
+
+
+def rewritten(content, pattern, replacement):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file, "w") as new:
+        changed = {name: re.subn(pattern, replacement, old.read(name)) for name in old.namelist()}
+        assert any(count for _, count in changed.values())
+        for name, (markup, _) in changed.items():
+            new.writestr(name, markup)
+    return file.getvalue()
+
+
+def test_a_formula_counts_only_if_it_was_worked_out():
+    book = workbook(Roads=[("from", "to", "km"), ("a", "b", "=2*2"), ("b", "c", 2)])
+    saved, placeholder = (
+        rewritten(book, rb"<v ?/>|<v></v>", v) for v in (b"<v>4</v>", b"<v>0</v>")
+    )
+    assert edges_in(saved) == edges_in(rewritten(saved, rb"<calcPr [^>]*>", b"")) == WEIGHTED
+    assert "'=2*2' is a formula with no saved value" in refusal(placeholder)
 
 
 @pytest.mark.parametrize("word", ["Total", None])

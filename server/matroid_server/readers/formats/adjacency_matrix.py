@@ -53,6 +53,8 @@ def edges_of(source: Source, table: Table) -> Table:
     """An edge for each entry that is not 0 or empty. Two entries that mirror each other are one."""
     tops, sides, entries = _parts(source, table)
     tops, entries = _without_margins(source, tops, sides, entries)
+    if not entries:
+        raise unreadable("an adjacency matrix must hold numbers, and this table has none")
     is_square = sorted(tops) == sorted(sides)
     if not is_square and not set(tops).isdisjoint(sides) and all(map(str.isdigit, tops)):
         sides, tops = [f"L{name}" for name in sides], [f"R{name}" for name in tops]

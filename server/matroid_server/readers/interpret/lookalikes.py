@@ -22,7 +22,7 @@ def check_ragged(columns: Columns) -> None:
     rows = [row[: extent(row)] for row in zip(*table.columns, strict=True)]
     lengths = sorted({len(row) for row in rows})
     span = f"{lengths[0]} {'or' if lengths[-1] == lengths[0] + 1 else 'to'} {lengths[-1]}"
-    shortest = min(length for length in lengths if length > 1)
+    shortest = min((length for length in lengths if length > 1), default=2)
     vertices = {cell for row in rows for cell in row[:2]}
     extras = [cell for row in rows for cell in row[2:]]
     is_weighted = len(table.names) == 3 and all(map(is_number, extras))
