@@ -170,7 +170,7 @@ def _weight_column(table: Table, key: tuple[int, ...]) -> int:
     found = found or [c for c in numeric if table.names[c] or not any(table.names)] or numeric
     if len(found) > 1:
         raise unreadable(
-            f"{table.titles(found)} could be the weights; call just one of them 'weight' in a header"
+            f"{table.titles(found)} could be the weights; call just one 'weight' in a header"
             + (", and quote any number that holds a comma" if table.delimiter == "," else "")
         )
     if not found:

@@ -37,7 +37,7 @@ def test_weights_as_people_save_them(content, tmp_path):
         ("label,weight\nZoë,1\na -- b,2\n", "no line gives a weight to '=1"),
         ("label,weight\nZoë,1\nZoë,2\n", "already has a weight"),
         ("label,weight\nZoë,1,5\n=1+1,2\na -- b,3\n", "line 2: 'Zoë' has too many cells"),
-        ("label,km,toll\nZoë,1,5\n", "call just one of them 'weight'"),
+        ("label,km,toll\nZoë,1,5\n", "call just one 'weight'"),
         ("label,weight\nZoë,1\nZoe,2\n", "line 3: 'Zoe' is not the label of an element"),
         (",weight\n0,\n1,\n2,\n", "no line has a number and"),
         (",weight\n0,4\n1,\n2,7\n", "line 3 has no weight"),
