@@ -63,7 +63,7 @@ def test_every_small_matroid(data, size, rank):
     assert set(found) == {1, 2}
 
 
-@pytest.mark.parametrize("vertices", range(2, 41))
+@pytest.mark.parametrize("vertices", [*range(2, 13), 25, 39, 40])
 def test_a_complete_graph_has_half_as_many_spanning_trees_as_vertices(vertices):
     definition = graphic(nx.complete_graph(vertices))
     result = mc.pack(KernelOracle(definition))

@@ -28,6 +28,31 @@ def test_groups_need_as_many_parts_as_the_fullest_one_does(seed):
     assert mc.verify(oracle, result)
 
 
+@pytest.mark.parametrize(
+    "graph",
+    [
+        pytest.param(nx.grid_2d_graph(20, 20), id="grid"),
+        pytest.param(nx.windmill_graph(200, 3), id="triangles"),
+        pytest.param(nx.ring_of_cliques(12, 9), id="cliques"),
+        pytest.param(nx.barabasi_albert_graph(150, 4, seed=0), id="no room to spare"),
+    ],
+)
+def test_orderly_graphs_take_far_fewer_requests_than_with_auto(graph):
+    definition = graphic(graph)
+    auto, ours = mc.partition(KernelOracle(definition)), parallel(KernelOracle(definition))
+    check_forests(definition["edges"], ours)
+    assert 4 * ours.bill.requests <= auto.bill.requests
+    assert ours.bill.cost <= 6 * auto.bill.cost
+
+
+def test_an_oracle_that_takes_single_queries_gives_the_same_parts_and_bill():
+    groups = [element % 7 // 2 for element in range(70)]
+    kernel = parallel(KernelOracle({"family": "partition", "groups": groups, "capacities": 1}))
+    check = mc.FunctionOracle(70, lambda q: len({groups[e] for e in q}) == len(q), concurrency=4)
+    single = parallel(check)
+    assert (single.size, single.parts, single.bill.cost) == (20, kernel.parts, kernel.bill.cost)
+
+
 def test_a_budgeted_run_proves_what_it_claims_and_resumes_for_the_same_total(tmp_path):
     oracle, unbroken = KernelOracle(CLIQUES), parallel(KernelOracle(CLIQUES))
     for share in 0, 0.01, 0.05, 0.3, 0.6:

@@ -28,7 +28,7 @@ class Adding:
     """
 
     def __init__(self, rows: Rows, rank: int) -> None:
-        self._sizes, self._room = rows.sizes, rank - rows.sizes
+        self._sizes, self._room, self._names = rows.sizes, rank - rows.sizes, rows.names
         self._rows, self._elements = NO_INDICES, NO_INDICES
         """The queues, by row. Each begins with what its row has accepted."""
         self._accepted = np.zeros_like(rows.sizes)
@@ -52,14 +52,17 @@ class Adding:
         chosen = counting(self._queued) < self._accepted[self._rows]
         return self._elements[chosen], self._rows[chosen]
 
+    def queues(self) -> Rows:
+        """The tails of the rows, into which its probes' prefixes reach."""
+        return Rows(self._elements, self._queued, self._names)
+
     def probes(self) -> Probes:
         waiting = self._waiting()
         self._asking = np.flatnonzero(waiting)
         self._counts, self._cuts = _cuts(waiting[self._asking])
         rows = self._asking.repeat(self._counts)
-        starts, lengths = self._starts()[rows], self._accepted[rows] + self._cuts
-        extras = self._elements[ranges(starts, starts + lengths)]
-        return Probes(rows, self._sizes[rows], extras, lengths)
+        prefixes = self._sizes[rows] + self._accepted[rows] + self._cuts
+        return Probes(rows, prefixes, NO_INDICES, np.zeros_like(rows))
 
     def learn(self, independent: Answers) -> None:
         rows, counts = self._asking, self._counts

@@ -82,6 +82,8 @@ class Flat:
         if self._sets.count <= FEW_SETS and len(self.basis) > LARGEST * self._effort:
             self.abandoned, self.basis, self.queue = True, NO_INDICES, NO_INDICES
         self._block_length = min(LONGEST_BLOCK, self._idle.better_length(self._block_length))
+        # They would keep an old layout alive for as long as this level has no work.
+        del self._layout, self._front, self._active, self._idle, self._retests
 
     def enqueue(self, risen: Indices) -> None:
         """Note elements that have risen because every set refused them."""

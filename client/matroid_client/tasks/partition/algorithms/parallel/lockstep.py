@@ -94,7 +94,7 @@ class Lockstep:
         swapping = Swapping(sets, layout, screening.to_swap, self._effort)
         rounds = 0
         while tests or swapping or (adding and rounds < ADDING_ROUNDS):
-            yield from layout.ask(*tests, adding, swapping, screening)
+            yield from layout.ask(*tests, adding, swapping, screening, tails=adding.queues())
             adding.offer(screening.to_add)
             tests, rounds = [], rounds + 1
 

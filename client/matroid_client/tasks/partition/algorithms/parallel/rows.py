@@ -1,11 +1,12 @@
 """Independent sets in a fixed order, so that many searches can ask about their prefixes at once."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from matroid_client.oracle.batch import EMPTY, Answers, Batch, Ints
+from matroid_client.oracle.batch import Answers, Batch, Ints
 from matroid_client.queries.asking import Asking
 from matroid_client.queries.group_testing import Indices, ranges
 
@@ -39,40 +40,52 @@ class Rows:
     def __init__(self, cells: Indices, sizes: Indices, names: Ints) -> None:
         self.cells, self.sizes = cells, sizes
         self.starts = sizes.cumsum() - sizes
-        self._names, self._named_cells = names, names.take(cells)
+        self.names, self._named_cells = names, names.take(cells)
 
     def row(self, index: int) -> Ints:
         """In the oracle's numbers."""
         return self._named_cells[self.starts[index] :][: self.sizes[index]]
 
-    def ask(self, *searches: Search) -> Asking[None]:
-        """Put the next queries of all these searches in one request, which sends each row once."""
+    def ask(self, *searches: Search, tails: "Rows | None" = None) -> Asking[None]:
+        """Put the next queries of all these searches in one request, which sends each row once.
+
+        A prefix that is longer than its row goes on into the same row of `tails`.
+        """
         each = [search.probes() for search in searches]
         probes = Probes(*map(np.concatenate, zip(*each, strict=True)))
         answers = np.empty(len(probes.rows), np.bool_)
         if len(answers):
-            by_row_and_prefix = self.starts[probes.rows] + probes.rows + probes.prefixes
-            order = stable_order(by_row_and_prefix)
-            answers[order] = yield [self._batch(probes, order)]
+            room = self.sizes + 1 if tails is None else self.sizes + tails.sizes + 1
+            order = stable_order((room.cumsum() - room).take(probes.rows) + probes.prefixes)
+            answers[order] = yield [self._batch(probes, order, tails)]
         stops = np.cumsum([len(own.rows) for own in each])
         for search, own in zip(searches, np.split(answers, stops[:-1]), strict=True):
             search.learn(own)
 
-    def _batch(self, probes: Probes, order: Indices) -> Batch:
+    def _batch(self, probes: Probes, order: Indices, tails: "Rows | None") -> Batch:
         """One group for each row, given the `order` of the probes by row and then by prefix."""
         rows, prefixes, lengths = probes.rows[order], probes.prefixes[order], probes.lengths[order]
         lasts = np.flatnonzero(np.diff(rows, append=-1))
-        starts, sizes = self.starts[rows[lasts]], prefixes[lasts]
-        bounds = zip(starts.tolist(), (starts + sizes).tolist(), strict=True)
+        asked, sizes = rows[lasts], prefixes[lasts]
+        own = np.minimum(sizes, self.sizes[asked])
+        pieces = self._fronts(asked, own)
+        if tails is not None:
+            pairs = zip(pieces, tails._fronts(asked, sizes - own), strict=True)
+            pieces = list(chain.from_iterable(pairs))
         stops = probes.lengths.cumsum()[order]
         return Batch(
             base_sizes=sizes.astype(np.int32),
             counts=np.diff(lasts, prepend=-1).astype(np.int32),
             lengths=lengths.astype(np.int32),
-            bases=np.concatenate([EMPTY, *(self._named_cells[a:b] for a, b in bounds)]),
-            extras=self._names.take(probes.extras.take(ranges(stops - lengths, stops))),
+            bases=np.concatenate(pieces),
+            extras=self.names.take(probes.extras.take(ranges(stops - lengths, stops))),
             prefixes=prefixes.astype(np.int32),
         )
+
+    def _fronts(self, rows: Indices, sizes: Indices) -> list[Ints]:
+        starts = self.starts[rows]
+        bounds = zip(starts.tolist(), (starts + sizes).tolist(), strict=True)
+        return [self._named_cells[start:stop] for start, stop in bounds]
 
 
 def joined(pieces: Sequence[Indices]) -> Indices:
