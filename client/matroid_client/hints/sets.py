@@ -115,8 +115,8 @@ class Sets:
         return Group(EMPTY, self.members, self.lengths)
 
     def tuples(self) -> tuple[tuple[int, ...], ...]:
-        members = tuple(self.members.tolist())
-        return tuple(members[start:stop] for start, stop in pairwise(self.bounds.tolist()))
+        members, bounds = tuple(self.members.tolist()), self.bounds.tolist()
+        return tuple(map(members.__getitem__, map(slice, bounds, bounds[1:])))
 
 
 def scrambled(numbers: Ints | Indices) -> Hashes:

@@ -4,7 +4,6 @@ Each element of the table is a symbol. One that begins a circuit is defined as t
 of that circuit, and the others are free.
 """
 
-
 import numpy as np
 
 from matroid_client.hints.predictors import shortening
@@ -26,7 +25,7 @@ class BinaryPredictor(Predictor):
 
     def _predict(self, order: Ints) -> Prediction:
         is_spanned, members, lengths = _eliminate(
-            self._own[order], self._sums.members, self._sums.bounds, self._defined.copy()
+            self._own[order], self._sums.members, self._sums.bounds, self._defined
         )
         return _BinaryPrediction(order, is_spanned, Sets(members, lengths))
 
@@ -47,7 +46,9 @@ class _BinaryPrediction(Prediction):
         """Each vector under a random linear map to 64 bits, so hashes add as vectors do."""
         vectors = self._vectors
         running = np.zeros(len(vectors.members) + 1, np.uint64)
-        np.bitwise_xor.accumulate(scrambled(vectors.members), out=running[1:])
+        np.bitwise_xor.accumulate(
+            scrambled(np.arange(len(vectors)))[vectors.members], out=running[1:]
+        )
         return running[vectors.bounds[:-1]] ^ running[vectors.bounds[1:]]
 
 
@@ -65,15 +66,17 @@ def _eliminate(
     sums = [members[bounds[symbol] : bounds[symbol + 1]] for symbol in range(given)]
     rewritten_at = np.full(given, -1, np.int32)
     dependants = np.ones(given, np.float64)
-    odd = np.zeros(given + count, np.bool_)
-    terms = np.empty(given + count, np.int32)
+    defined = np.concatenate((defined, np.zeros(count, np.bool_)))
+    times, terms = np.zeros((2, given + count + 1), np.int32)
+    stack = [np.int32(0)][:0]
     is_spanned, lengths = np.zeros(count, np.bool_), np.ones(count, np.int32)
     rank = 0
 
     for place in range(count):
         symbol = symbols[place]
         if defined[symbol]:
-            _rewrite(symbol, sums, defined, rewritten_at, rank, odd, terms)
+            stack.append(symbol)
+            _rewrite(stack, sums, defined, rewritten_at, rank, times, terms)
             vector = sums[symbol]
         else:
             vector = symbols[place : place + 1]
@@ -94,45 +97,49 @@ def _eliminate(
 
     vectors, end = np.empty(lengths.sum(), np.int32), 0
     for place in range(count):
-        for i in range(lengths[place]):
-            vectors[end] = sums[symbols[place]][i] - given if is_spanned[place] else place
+        if is_spanned[place]:
+            for term in sums[symbols[place]]:
+                vectors[end] = term - given
+                end += 1
+        else:
+            vectors[end] = place
             end += 1
     return is_spanned, vectors, lengths
 
 
 @compiled
 def _rewrite(
-    symbol: int,
+    stack: list[np.int32],
     sums: list[Ints],
     defined: Answers,
     rewritten_at: Ints,
     rank: int,
-    odd: Answers,
+    times: Ints,
     terms: Ints,
 ) -> None:
-    """Make the definition of `symbol` a sum of free symbols. `odd` and `terms` are scratch."""
-    given = len(defined)
-    stack = [np.int32(symbol)]
+    """Make each definition on the stack a sum of free symbols. `times` and `terms` are scratch."""
     while stack:
         top, height, stale = stack[-1], len(stack), False
         if rewritten_at[top] != rank:
             for term in sums[top]:
-                if term < given and defined[term]:
+                if defined[term]:
                     stale = True
                     if rewritten_at[term] != rank:
                         stack.append(term)
         if len(stack) > height:
             continue
         if stale:
-            old, length = sums[top], 0
+            # List and count the free symbols, and keep those that came an odd number of times.
+            old, listed, kept = sums[top], 0, 0
             for i, term in enumerate(old):
-                for part in sums[term] if term < given and defined[term] else old[i : i + 1]:
-                    odd[part] = not odd[part]
-            for i, term in enumerate(old):
-                for part in sums[term] if term < given and defined[term] else old[i : i + 1]:
-                    if odd[part]:
-                        odd[part], terms[length] = False, part
-                        length += 1
-            sums[top] = terms[:length].copy()
+                for part in sums[term] if defined[term] else old[i : i + 1]:
+                    terms[listed] = part
+                    listed += times[part] == 0
+                    times[part] += 1
+            for i in range(listed):
+                part = terms[kept] = terms[i]
+                kept += times[part] & 1
+                times[part] = 0
+            sums[top] = terms[:kept].copy()
         rewritten_at[top] = rank
         stack.pop()

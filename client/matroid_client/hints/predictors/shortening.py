@@ -17,6 +17,13 @@ LONGEST_REST = 56
 # A step of the search looks up this many candidates by hash, and measures them until it has read
 # this many entries of their vectors. More finds little, and slows a run on a dense graph.
 CANDIDATES, ENTRIES = 256, 1024
+# The table of hashes has at least this many slots for each place, so most look-ups end at once.
+SLOTS_EACH = 4
+
+_Index = tuple[Ints, Hashes, Indices, Indices, Ints]
+"""For each member of the basis, the places so far whose vectors hold it, and their hashes. They run
+from its start to its stop, and only the first `CANDIDATES` are filled in. Last comes a table of the
+places so far by hash, with -1 in each empty slot."""
 
 
 def short_rests(vectors: Sets, hashes: Hashes, places: Ints) -> Sets:
@@ -24,39 +31,40 @@ def short_rests(vectors: Sets, hashes: Hashes, places: Ints) -> Sets:
     wanted = np.zeros(len(vectors), np.bool_)
     wanted[places] = True
     uses = np.bincount(vectors.members, minlength=len(vectors))
-    found = _search(vectors.members, vectors.bounds, hashes, wanted, uses.cumsum() - uses)
-    return Sets(*found).take(places)
+    starts, room = uses.cumsum() - uses, int(uses.sum())
+    table = np.full(1 << (SLOTS_EACH * len(vectors)).bit_length(), -1, np.int32)
+    index = np.empty(room, np.int32), np.empty(room, np.uint64), starts, starts.copy(), table
+    return Sets(*_search(vectors.members, vectors.bounds, hashes, wanted, index)).take(places)
 
 
 @compiled
 def _search(
-    members: Ints, bounds: Indices, hashes: Hashes, wanted: Answers, user_starts: Indices
+    members: Ints, bounds: Indices, hashes: Hashes, wanted: Answers, index: _Index
 ) -> tuple[Ints, Ints]:
-    """Run `_descend` on each wanted place, knowing only the places before it."""
+    """Run `_descend` on each wanted place, with only the places before it in the index."""
+    users, user_hashes, starts, stops, table = index
     count = len(hashes)
-    # For each member of the basis, the places so far whose vectors hold it: itself comes first.
-    users, user_counts = np.empty(len(members), np.int32), np.zeros(count, np.int32)
-    first_with = {hashes[0]: 0} if count else {np.uint64(0): 0}
-    left = np.zeros(count, np.bool_)
-    steps = np.empty(LONGEST_REST, np.int32)
+    left, rest = np.zeros(count, np.bool_), np.empty(count + 1, np.int32)
+    steps, echelon = np.empty(LONGEST_REST, np.int32), np.empty(LONGEST_REST, np.uint64)
     found, lengths, end = np.empty(len(members), np.int32), np.zeros(count, np.int32), 0
     for place in range(count):
         vector = circuit = members[bounds[place] : bounds[place + 1]]
         if wanted[place]:
             if len(vector) > 1:
-                index = users, user_starts, user_counts, first_with
-                taken = _descend(place, members, bounds, hashes, index, left, steps)
-                if 0 < taken < len(vector) and _independent(hashes, steps[:taken]):
+                taken = _descend(place, members, bounds, hashes, index, left, rest, steps)
+                if 0 < taken < len(vector) and _independent(hashes, steps[:taken], echelon):
                     circuit = steps[:taken]
             lengths[place] = len(circuit)
             for member in circuit:
                 found[end] = member
                 end += 1
-        if hashes[place] not in first_with or len(vector) == 1:
-            first_with.setdefault(hashes[place], place)
+        slot = _slot(hashes[place], table, hashes)
+        if table[slot] < 0 or (len(vector) == 1 and vector[0] == place):
+            table[slot] = place
             for member in vector:
-                users[user_starts[member] + user_counts[member]] = place
-                user_counts[member] += 1
+                if stops[member] - starts[member] < CANDIDATES:
+                    users[stops[member]], user_hashes[stops[member]] = place, hashes[place]
+                stops[member] += 1
     return found[:end], lengths
 
 
@@ -66,66 +74,91 @@ def _descend(
     members: Ints,
     bounds: Indices,
     hashes: Hashes,
-    index: tuple[Ints, Indices, Ints, dict[np.uint64, int]],
+    index: _Index,
     left: Answers,
+    rest: Ints,
     steps: Ints,
 ) -> int:
     """Fill `steps` with earlier places that add up to `place`. Returns how many, or 0 if too many.
 
     Some step must cancel the rarest member of what is left of the vector. Of those that do, take
-    one after which a single step remains, or else the one that leaves the least.
+    one after which a single step remains, or else the one that leaves the least. What is left is
+    flagged in `left` and listed in `rest`, which are scratch.
     """
-    users, user_starts, user_counts, first_with = index
-    rest = [member for member in members[bounds[place] : bounds[place + 1]]]  # noqa: C416
-    for member in rest:
-        left[member] = True
-    target, taken = hashes[place], 0
-    while rest and taken < len(steps):
-        if target in first_with:
-            step = first_with[target]
-        else:
-            rarest = rest[0]
-            for member in rest:
-                if user_counts[member] < user_counts[rarest]:
-                    rarest = member
-            step, least, read = int(rarest), 0, 0
-            start = user_starts[rarest]
-            for user in users[start : start + min(user_counts[rarest], CANDIDATES)]:
-                if target ^ hashes[user] in first_with:
-                    step = user
-                    break
-                if read < ENTRIES:
-                    growth = 0
-                    for member in members[bounds[user] : bounds[user + 1]]:
-                        growth += 1 - 2 * left[member]
-                    read += bounds[user + 1] - bounds[user]
-                    if growth < least:
-                        step, least = user, growth
+    users, user_hashes, starts, stops, table = index
+    step, target, size, taken = place, hashes[place], 0, 0
+    while taken < len(steps):
+        last = table[_slot(target, table, hashes)]
+        if last >= 0:
+            steps[taken] = last
+            left[rest[:size]] = False
+            return taken + 1
+        size = _add(members[bounds[step] : bounds[step + 1]], left, rest, size)
+        if not size:
+            break
+        rarest = rest[0]
+        for member in rest[:size]:
+            if stops[member] - starts[member] < stops[rarest] - starts[rarest]:
+                rarest = member
+        step, start, stop = -1, starts[rarest], min(stops[rarest], starts[rarest] + CANDIDATES)
+        for entry in range(start, stop):
+            if table[_slot(target ^ user_hashes[entry], table, hashes)] >= 0:
+                step = users[entry]
+                break
+        if step < 0:
+            step = _most_cancelling(users[start:stop], members, bounds, left)
         steps[taken], target = step, target ^ hashes[step]
         taken += 1
-        for member in members[bounds[step] : bounds[step + 1]]:
-            left[member] = not left[member]
-            if left[member]:
-                rest.append(member)
-        rest = [member for member in rest if left[member]]
-    for member in rest:
-        left[member] = False
-    return 0 if rest else taken
+    left[rest[:size]] = False
+    return 0
 
 
 @compiled
-def _independent(hashes: Hashes, places: Ints) -> bool:
-    reduced = np.empty(len(places), np.uint64)
+def _slot(wanted: np.uint64, table: Ints, hashes: Hashes) -> int:
+    """The slot that has a place with this hash, or else the empty one where it would go."""
+    slot = np.intp(wanted & np.uint64(len(table) - 1))
+    while table[slot] >= 0 and hashes[table[slot]] != wanted:
+        slot = (slot + 1) & (len(table) - 1)
+    return int(slot)
+
+
+@compiled
+def _add(vector: Ints, left: Answers, rest: Ints, size: int) -> int:
+    """Add a vector to the one that `left` flags and `rest[:size]` lists. Returns its new size."""
+    for member in vector:
+        left[member], rest[size] = not left[member], member
+        size += left[member]
+    kept = 0
+    for member in rest[:size]:
+        rest[kept] = member
+        kept += left[member]
+    return kept
+
+
+@compiled
+def _most_cancelling(candidates: Ints, members: Ints, bounds: Indices, left: Answers) -> int:
+    """The place whose vector, added to the flagged one, leaves the least."""
+    best, least, read = candidates[0], 0, 0
+    for candidate in candidates:
+        growth = 0
+        for entry in range(bounds[candidate], bounds[candidate + 1]):
+            growth += 1 - 2 * left[members[entry]]
+        if growth < least:
+            best, least = candidate, growth
+        read += bounds[candidate + 1] - bounds[candidate]
+        if read >= ENTRIES:
+            break
+    return int(best)
+
+
+@compiled
+def _independent(hashes: Hashes, places: Ints, echelon: Hashes) -> bool:
+    """Clear from each hash the highest bit of each earlier one. It ends as 0 if they span it."""
     for i, place in enumerate(places):
-        reduced[i] = _reduced(hashes[place], reduced[:i])
-        if not reduced[i]:
+        reduced = hashes[place]
+        for row in echelon[:i]:
+            reduced = min(reduced, reduced ^ row)
+        if not reduced:
             return False
+        echelon[i] = reduced
     return True
-
-
-@compiled
-def _reduced(vector: np.uint64, echelon: Hashes) -> np.uint64:
-    """`vector` with the highest bit of each row cleared in turn. It is 0 if the rows span it."""
-    for row in echelon:
-        vector = min(vector, vector ^ row)
-    return vector

@@ -54,6 +54,8 @@ class Guarantee:
 
     def prices(self, sizes: Ints) -> Floats:
         """The price of each size, as a float. It is for choosing queries, and never for a bill."""
+        if self.price.spec == "linear":
+            return sizes.astype(np.float64)
         distinct, kinds = np.unique(sizes, return_inverse=True)
         return np.array([float(self.price(size)) for size in distinct.tolist()])[kinds]
 
