@@ -8,6 +8,7 @@ DEFAULT = (
     "bills",
     "few_requests",
     "circuits",
+    "hints",
     "intersection",
     "waiting",
     "concurrency",

@@ -25,6 +25,7 @@ every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.re
 
 LAST_LINES = {
     "assignment.py": "The best 5 offers are worth 310",
+    "changing_prices.py": "has paid for itself after",
     "deadlines.py": "of 14 jobs, worth",
     "layers.py": "4 layers are needed",
     "network_quotas.py": "7 elements of weight 105",
