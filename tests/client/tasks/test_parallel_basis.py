@@ -11,6 +11,7 @@ import matroid_client as mc
 from matroid_client.queries.asking import seeded
 from matroid_client.running.driver import Job, drive
 from matroid_client.running.resume.job import Method
+from matroid_client.tasks.basis.algorithms import blocks
 from matroid_client.tasks.basis.algorithms.parallel import decide_in_parallel
 from matroid_client.tasks.basis.state import BasisState
 from matroid_client.tasks.weights import preference
@@ -122,6 +123,13 @@ def test_shuffled_rows_with_random_weights_cost_about_what_greedy_does(name):
 def test_related_rows_that_lie_together_lower_the_bill():
     definition = {"family": "graphic", "edges": ORDERLY["cliques"]}
     assert requests_and_bill(definition, distinct_weights(len(ORDERLY["cliques"])))[1] < 0.6
+
+
+def test_large_blocks_with_and_without_circuits_leave_the_right_basis(monkeypatch):
+    monkeypatch.setattr(blocks, "LARGE_BLOCK", 10)
+    edges = ORDERLY["cliques"] + [(-vertex, -vertex - 1) for vertex in range(1000)]
+    definition = {"family": "graphic", "edges": edges}
+    assert requests_and_bill(definition, [1] * len(edges))[1] < 1
 
 
 def test_the_seed_fixes_the_choice_among_equal_weights():

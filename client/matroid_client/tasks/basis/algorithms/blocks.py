@@ -12,7 +12,7 @@ from typing import cast
 
 import numpy as np
 
-from matroid_client.oracle.batch import Ints, PrefixGroup
+from matroid_client.oracle.batch import EMPTY, Ints, PrefixGroup
 from matroid_client.oracle.costs import CostFunction
 from matroid_client.queries.asking import Asking
 from matroid_client.queries.interleaving import together
@@ -23,6 +23,8 @@ from matroid_client.tasks.basis.state import BasisState
 BLOCK_SIZE = 4
 # To keep equal weights together, a block may be this many times smaller or larger.
 STRETCH = 3
+# A block this large is first asked about whole, as runs through one with no circuit take time.
+LARGE_BLOCK = 2000
 # Stakes, as shares of what greedy pays for a block. Rows are always tried, so theirs is low.
 ROW_STAKE = 0.025
 ORDER_STAKE = 0.15
@@ -68,7 +70,7 @@ def _reduce(state: BasisState, price: CostFunction, block: Ints, stake: float) -
     """Reject what the block's own best basis leaves out. The block comes best first."""
     own = BasisState(np.arange(len(block), dtype=np.int32))
     paid, earned = 0, math.ceil(stake * len(block))
-    with closing(Runs(own).finish()) as search, suppress(StopIteration):
+    with closing(_search(own)) as search, suppress(StopIteration):
         questions = next(search)
         while True:
             [(base, extras, lengths, prefixes)] = cast(list[PrefixGroup], questions)
@@ -84,3 +86,11 @@ def _reduce(state: BasisState, price: CostFunction, block: Ints, stake: float) -
                 questions = search.send(answers)
             finally:
                 earned += state.reject(block[~own.alive])
+
+
+def _search(own: BasisState) -> Asking[None]:
+    if (size := len(own.order)) >= LARGE_BLOCK:
+        whole = PrefixGroup(own.order, EMPTY, np.zeros(1, np.int32), np.array([size], np.int32))
+        if (yield [whole])[0]:
+            return
+    yield from Runs(own).finish()
