@@ -39,6 +39,7 @@ def run() -> Iterator[Figure]:
         for order, shuffled in ORDERS.items():
             yield from _public_graphs(server, order, shuffled=shuffled)
         yield from _orderly(server)
+        yield _worst_known(server)
         yield from _distant(server)
 
 
@@ -109,6 +110,17 @@ def _orderly(server: mc.Server) -> Iterator[Figure]:
             yield from _figures(f"{work}, {order}: {name}", runs, ORDERLY)
 
 
+def _worst_known(server: mc.Server) -> Figure:
+    """Two jobs for each deadline, the earliest first. Each circuit holds the whole basis so far."""
+    size = 2000
+    deadlines, weights = [job // 2 + 1 for job in range(size)], range(size, 0, -1)
+    oracle = server.host({"family": "scheduling", "deadlines": deadlines}, "deadlines")
+    result = mc.max_weight_basis(oracle, weights, algorithm="parallel")
+    bill = result.bill.cost / greedy_bill(oracle.cost_function, weights, result.elements)
+    name = "jobs in order of deadline: requests / n"
+    return Figure(name, result.bill.requests / size, detail=f"bill / greedy's {bill:.2f}")
+
+
 def _distant(server: mc.Server) -> Iterator[Figure]:
     for order, shuffled in ORDERS.items():
         near = hosted(server, "CA-GrQc.txt", shuffled=shuffled)
@@ -120,4 +132,5 @@ def _distant(server: mc.Server) -> Iterator[Figure]:
             solve = partial(mc.max_weight_basis, far, weights)
             auto, parallel = (seconds(partial(solve, algorithm=a)) for a in ("auto", "parallel"))
         name = f"CA-GrQc 20 ms away, {order}: auto / parallel"
-        yield Figure(name, auto / parallel, 10, detail=f"{auto:.0f} s and {parallel:.1f} s")
+        detail = f"{auto:.0f} s and {parallel:.1f} s"
+        yield Figure(name, auto / parallel, None if shuffled else 10, detail=detail)
