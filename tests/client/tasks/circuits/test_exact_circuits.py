@@ -47,7 +47,7 @@ def test_every_small_matroid(data, size, rank):
         if size < 8:
             assert mc.verify(oracle, table)
             check_by_brute_force(mc.circuits(oracle, hint=hint), size, independent)
-            hint = table_by_brute_force(size, independent)
+            hint = table_by_brute_force([(size, independent)])
 
 
 @pytest.mark.parametrize("family", FAMILIES)
