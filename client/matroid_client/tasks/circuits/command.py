@@ -19,7 +19,7 @@ def command(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Find a basis and its circuits: what every solution needs, and which parts do not interact."""
+    """Find circuits, essential elements and separate parts."""
     output.check(matroid, hint, solving.resume)
     with open_hinted(matroid, hint, reading, connection, needs_weights=False) as (oracle, matched):
         solve(partial(circuits, hint=matched), oracle, solving, output)
