@@ -85,17 +85,6 @@ class Matroid(ABC):
             steps += self.query_steps(shared, extra).sum()
         return int(steps if steps < _ENDLESS else _ENDLESS)
 
-    @property
-    def nbytes(self) -> int:
-        """About how much memory it holds, its members included."""
-        return sum(map(_nbytes, vars(self).values()))
-
-
-def _nbytes(value: object) -> int:
-    if isinstance(value, list | tuple):
-        return sum(map(_nbytes, value))
-    return value.nbytes if isinstance(value, np.ndarray | Matroid) else 64
-
 
 class DerivedMatroid(Matroid):
     """A matroid that answers by asking one other, and by default takes as long."""
