@@ -18,7 +18,7 @@ DEFAULT = (
     "throughput",
     "isolation",
 )
-LONG = ("scale", "million")
+LONG = ("scale", "million", "parallel_partition")
 
 
 def main() -> int:
