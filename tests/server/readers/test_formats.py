@@ -4,6 +4,7 @@ import gzip
 import io
 import tracemalloc
 import zipfile
+from itertools import combinations
 
 import networkx as nx
 import pytest
@@ -102,6 +103,7 @@ def test_what_networkx_writes_is_the_same_graph(suffix, write, first, n, seed, f
         ("a->b->c;\n", [("a", "b", None), ("b", "c", None)]),
         ("from -> to\n1 -- 2 5\n2 -- 3,6\n", [("1", "2", 5), ("2", "3", 6)]),
         ("G 1 -> G 2\nG 2 -> G 3\n", [("G 1", "G 2", None), ("G 2", "G 3", None)]),
+        ("a b c d\nb a c d\nc a b d\nd a b c\n", [(*e, None) for e in combinations("abcd", 2)]),
         ("a pp b c\nd\n", [("a", "b", None), ("a", "c", None)]),
         ("a: b, c\nb: a\nc: a\n", [("a", "b", None), ("a", "c", None)]),
         ("EdgeView([('a', 'b'), ((0, 1), 'b')])", [("a", "b", None), ("(0, 1)", "b", None)]),

@@ -36,15 +36,21 @@ def recognises(source: Source) -> bool:
     lengths = set(map(len, rows))
     if not all(rows) or len({row[0] for row in rows}) < len(rows):
         return False
-    if len(lengths) == 1 and any(len(set(row)) < len(row) for row in rows):  # a matrix's rows
-        return False
-    if len(lengths) == 1 and max(lengths) < 4:
+    if len(lengths) == 1 and not _may_be_regular(source, rows):
         return False
     rows = [row for _, row in _lists(source)]
     heads = {row[0] for row in rows}
     if len(heads) < len(rows) or not all(map(heads.issuperset, rows)):
         return False
     return (len(rows[-1]) == 1) or len(set(map(len, rows[1:]))) > 2 or _is_mutual(rows)
+
+
+def _may_be_regular(source: Source, rows: list[list[str]]) -> bool:
+    """A quick test of rows of one length, which are far more often a table's or a matrix's."""
+    if len(rows[0]) < 4 or any(len(set(row)) < len(row) for row in rows):
+        return False
+    vertex, neighbour = map(re.escape, rows[0][:2])
+    return re.search(rf"^\W?{neighbour}\W.*{vertex}", source.text, re.MULTILINE) is not None
 
 
 def read(source: Source) -> Table:
