@@ -82,6 +82,12 @@ def test_a_case_gives_its_answer_with_or_without_its_name_and_for_any_task(name)
     assert stored(case(name)) == stored(case(name), filename=name, weights_optional=True)
 
 
+@pytest.mark.parametrize("name", ANSWERS)
+def test_options_that_a_case_does_not_need_lose_none_of_its_elements(name):
+    found = answer(case(name), filename=name, unweighted=True, skip_incomplete=True)
+    assert found[:2] == ANSWERS[name][:2]
+
+
 @pytest.mark.parametrize("name", WEIGHTS)
 def test_a_weights_file_gives_its_weights(name):
     labels = reading(case("four-edges.csv")).definition.labels
