@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import matroid_client as mc
-from benchmarks.inputs import NINE_GRAPHS, graph_definition, hosted
+from benchmarks.inputs import NINE_GRAPHS, graph_definition
 from benchmarks.report import Figure, seconds
 from benchmarks.servers import oracle_server
 from matroid_client.analysis.experiments.instances import groups_of_ten, partly_wrong
@@ -63,10 +63,7 @@ def run() -> Iterator[Figure]:
     figures: dict[str, dict[str, float]] = defaultdict(dict)
     with oracle_server() as server:
         for name in NINE_GRAPHS:
-            definition = {
-                "family": "graphic",
-                "edges": graph_definition(name, shuffled=True)["edges"],
-            }
+            definition = _graph(name, shuffled=True)
             trial = Trial(server.host(definition, name))
             table = mc.circuits(trial.oracle)
             for figure, value in _measure(trial, definition, table):
@@ -74,7 +71,8 @@ def run() -> Iterator[Figure]:
             if name == TIMED:
                 yield from _times(trial, table, "rows shuffled")
                 # The table is matched by label, so it serves for the rows in any order.
-                yield from _times(Trial(hosted(server, name)), table, "rows as they are")
+                in_order = Trial(server.host(_graph(name, shuffled=False), "in-order"))
+                yield from _times(in_order, table, "rows as they are")
         for figure, values in figures.items():
             yield from _summary(figure, values)
         yield from _other_families(server)
@@ -114,7 +112,7 @@ def _other_families(server: mc.Server) -> Iterator[Figure]:
 
 def _partitions(server: mc.Server) -> Iterator[Figure]:
     for name in TUNED_ON[:3]:
-        definition = {"family": "graphic", "edges": graph_definition(name, shuffled=True)["edges"]}
+        definition = _graph(name, shuffled=True)
         oracle = server.host(definition, f"partition-{name}")
         cold = mc.partition(oracle).bill.cost
         right, *others = (
@@ -153,6 +151,11 @@ def _measure(
     yield "unrelated model", 1 / trial.saving(trial.solve(_model(definition["edges"], others)))
     unrelated = dataclasses.replace(table, matroid="another", ground_labels=tuple(others))
     yield "unrelated table", 1 / trial.saving(trial.solve(unrelated))
+
+
+def _graph(name: str, *, shuffled: bool) -> dict[str, Any]:
+    """Without its own labels, so that each edge is labelled by its ends."""
+    return {"family": "graphic", "edges": graph_definition(name, shuffled=shuffled)["edges"]}
 
 
 def _model(edges: list[Any], labels: Sequence[str] | None = None) -> Model:

@@ -98,11 +98,12 @@ def _read(hint: Result | Hostable, reading: ReadingOptions, workbench: Workbench
         raise InvalidInput(f"{path} cannot be a hint: it is a resume file, which is for --resume")
     if is_definition(text):
         return _model(path, str(path), [reading, for_a_definition(reading), {}], workbench)
-    if _is_object_with(text, "version", "task", "matroid"):
+    if _is_object_with(text, "task", "bill") or '"ground_labels":' in text:
         try:
             result = from_json(text)
         except InvalidInput as error:
-            raise InvalidInput(f"{path} cannot be a hint: {error}") from None
+            reason = str(error).replace("cannot read the text as a result", "the result is damaged")
+            raise InvalidInput(f"{path} cannot be a hint: {reason}") from None
         return Table(result, str(path))
     # A model needs no weights, so a fault in them is no reason to refuse it.
     unweighted: ReadingOptions = {**reading, "weight_column": None, "unweighted": True}

@@ -83,6 +83,8 @@ GOOD = mc.to_json(table(3, [0], [[1, 0], [2, 0]]))
     [
         (None, "No such file"),
         (GOOD[:-20], "not JSON"),
+        (f"// saved on Monday\n{GOOD}", "the result is damaged: it is not JSON"),
+        (GOOD.replace('"version": 1,', ""), '"version" is missing'),
         (GOOD.replace("[2, 0]", "[2, 7]"), "names element 7"),
         (GOOD.replace("[2, 0]", f"[2, {10**30}]"), "no label for"),
         (GOOD.replace("[2, 0]", "[2, 2]"), "twice"),
