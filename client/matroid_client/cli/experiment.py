@@ -22,7 +22,7 @@ def experiment(
     large: Annotated[bool, flag("large", "Use larger sizes, and take far longer.")] = False,
     seed: Seed = 0,
 ) -> None:
-    """Measure one of the paper's results, or what hints save, over a private HTTP oracle."""
+    """Measure one of the paper's results, or what hints save."""
     with progress_bar() as report:
         done = experiments.experiment(name, out, large=large, seed=seed, progress=report)
     print("\n".join(done.findings))
