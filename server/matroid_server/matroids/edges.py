@@ -39,5 +39,6 @@ class NumberedEdges:
         are_numbers = bool(self.names) and isinstance(self.names[0], int)
         names = np.array(self.names, np.int64 if are_numbers else object)
         pairs = self.ends.reshape(-1, 2)
-        blocks = (names[pairs[at : at + _BLOCK_EDGES].T] for at in range(0, len(self), _BLOCK_EDGES))
+        starts = range(0, len(self), _BLOCK_EDGES)
+        blocks = (names[pairs[start : start + _BLOCK_EDGES].T] for start in starts)
         return chain.from_iterable(zip(*block.tolist(), strict=True) for block in blocks)
