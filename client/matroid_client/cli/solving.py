@@ -1,9 +1,8 @@
 """What the commands of all tasks share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
-from functools import partial
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
@@ -15,22 +14,27 @@ from matroid_client.http.oracle import HttpOracle
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Progress, Result
 
-R = TypeVar("R", bound=Result)
-
 
 def choice(names: Iterable[str], help: str) -> Any:
     """The annotation of an option that takes one of these names."""
     return Annotated[Literal[tuple(names)], Option(help=help)]
 
 
-def solve(solver: partial[R], oracle: Oracle, solving: Solving, output: Output) -> None:
+def solve(
+    solver: Callable[..., Result],
+    oracle: Oracle,
+    solving: Solving,
+    output: Output,
+    *,
+    algorithm: str | None = None,
+) -> None:
     """Run `solver(oracle, seed=, budget=, resume=, progress=)`, deliver its result and exit.
 
-    A solver with the keyword `algorithm` must have "parallel" among its choices.
+    A task that offers "parallel" names the chosen `algorithm`, so that a slow run can advise it.
     """
     _ = oracle.labels  # Fetched first, so that no failure comes between paying and printing.
     advice = advice_on_waiting(
-        solver.keywords.get("algorithm"),
+        algorithm,
         one_query_at_a_time=isinstance(oracle, HttpOracle) and oracle.one_query_at_a_time,
     )
     note = WaitingNote(advice, say) if advice else None

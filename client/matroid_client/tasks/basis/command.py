@@ -42,4 +42,4 @@ def command(
             minimize=minimize,
             hint=matched,
         )
-        solve(solver, oracle, solving, output)
+        solve(solver, oracle, solving, output, algorithm=algorithm)

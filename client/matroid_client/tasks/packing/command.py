@@ -19,7 +19,7 @@ def command(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Find the most bases with no element in common, such as edge-disjoint spanning trees."""
+    """Find the most disjoint bases, such as spanning trees."""
     output.check(matroid, solving.resume)
     with open_source(matroid, reading, connection, needs_weights=False) as oracle:
         solve(partial(pack, tolerance=tolerance), oracle, solving, output)

@@ -32,4 +32,4 @@ def command(
     output.check(matroid, hint, solving.resume)
     solver = partial(partition, algorithm=algorithm, tolerance=tolerance)
     with open_hinted(matroid, hint, reading, connection, needs_weights=False) as (oracle, matched):
-        solve(partial(solver, hint=matched), oracle, solving, output)
+        solve(partial(solver, hint=matched), oracle, solving, output, algorithm=algorithm)

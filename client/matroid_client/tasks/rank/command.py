@@ -27,4 +27,4 @@ def command(
     output.check(matroid, hint, solving.resume)
     solver = partial(rank, algorithm=algorithm, circumference=circumference, tolerance=tolerance)
     with open_hinted(matroid, hint, reading, connection, needs_weights=False) as (oracle, matched):
-        solve(partial(solver, hint=matched), oracle, solving, output)
+        solve(partial(solver, hint=matched), oracle, solving, output, algorithm=algorithm)
