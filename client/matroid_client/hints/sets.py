@@ -107,7 +107,9 @@ class Sets:
 
     def distinct(self) -> tuple["Sets", Indices]:
         """One of each kind of set, going by hashes, and the kind of each set."""
-        _, examples, kinds = np.unique(self.hashes(), return_index=True, return_inverse=True)
+        hashes, kinds = np.unique(self.hashes(), return_inverse=True)
+        examples = np.full(len(hashes), len(self))
+        np.minimum.at(examples, kinds, np.arange(len(self)))  # Quicker than `return_index`.
         return self.take(examples), kinds
 
     def queries(self) -> Group:

@@ -3,13 +3,15 @@
 import json
 import random
 
+import networkx as nx
 import numpy as np
 import pytest
 
+from matroid_client.hints.predictors import shortening
 from matroid_client.hints.predictors.asked import AskedPredictor
 from matroid_client.hints.predictors.binary import BinaryPredictor
 from matroid_client.hints.predictors.families import predictor_for
-from matroid_client.hints.predictors.flats import flats
+from matroid_client.hints.predictors.flats import are_nested, flats
 from matroid_client.hints.predictors.laminar import LaminarPredictor
 from matroid_client.hints.predictors.saved import SavedPredictor
 from matroid_client.hints.sets import Sets
@@ -85,6 +87,36 @@ def test_a_table_read_as_a_matrix_predicts_a_graph_in_any_order():
     for _, independent, order in cases("graphic", 60):
         predictor = BinaryPredictor(SAME, table_of(independent), SIZE)
         check_exact(predictor.predict(order), independent, order)
+
+
+def test_a_large_table_predicts_the_same_cycles_on_any_number_of_threads(monkeypatch):
+    # The table's circuits are triangles through the hub, and the best tree's are far longer, so
+    # the elimination outgrows its pool.
+    spokes = [(0, vertex) for vertex in range(1, 401)]
+    chords = [(a + 1, b + 1) for a, b in nx.gnm_random_graph(400, 3000, seed=0).edges]
+    edges = spokes + chords
+    table = Sets.of([[400 + i, a - 1, b - 1] for i, (a, b) in enumerate(chords)])
+    everything = np.arange(len(edges), dtype=np.int32)
+    order = np.random.RandomState(0).permutation(everything)
+    prediction = BinaryPredictor(everything, table, len(edges)).predict(order)
+    ranked = nx.Graph((*edges[e], {"weight": place}) for place, e in enumerate(order))
+    assert {edges[e] for e in prediction.basis} == {
+        tuple(sorted(ends)) for ends in nx.minimum_spanning_tree(ranked).edges
+    }
+
+    alone = prediction.short_circuits(prediction.spanned).circuits().tuples()
+    assert len(alone) == len(chords)
+    for circuit in alone:
+        assert {degree for _, degree in nx.Graph(edges[e] for e in circuit).degree} == {2}
+    monkeypatch.setattr(shortening, "PLACES_PER_THREAD", 100)
+    monkeypatch.setattr(shortening.os, "cpu_count", lambda: 3)
+    assert prediction.short_circuits(prediction.spanned).circuits().tuples() == alone
+
+
+def test_one_crossing_circuit_among_many_shows_that_a_table_is_not_nested():
+    groups = [[3 * group + 2, 3 * group, 3 * group + 1] for group in range(200)]
+    assert are_nested(Sets.of(groups), 601)
+    assert not are_nested(Sets.of([*groups, [600, 1, 3]]), 601)
 
 
 def test_a_table_read_as_quotas_predicts_groups_in_any_order():

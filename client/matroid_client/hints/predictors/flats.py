@@ -12,10 +12,15 @@ from matroid_client.hints.sets import Sets
 # A union takes the place of the largest one inside it until its rank has grown by this factor.
 # That keeps chains of unions short, and loses little.
 NESTING_GROWTH = 1.1
+# One circuit in this many is usually enough to show that a large table is not nested.
+SAMPLE_STRIDE = 64
 
 
 def are_nested(circuits: Sets, size: int) -> bool:
     """Whether any two rests are nested or disjoint, as those of quotas and deadlines are."""
+    sample = np.arange(0, len(circuits), SAMPLE_STRIDE)
+    if len(circuits) > SAMPLE_STRIDE and not are_nested(circuits.take(sample), size):
+        return False
     rests, _ = circuits.rests.distinct()
     smallest = np.full(size, -1)
     for number in np.argsort(-rests.lengths, kind="stable").tolist():

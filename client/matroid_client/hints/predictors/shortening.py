@@ -5,6 +5,9 @@ elements proves as much, and in a graph it is often a triangle. Elements are cal
 in the order, and each has a vector over the basis and a linear hash of that vector.
 """
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from matroid_client.hints.predictors.compiled import compiled
@@ -19,18 +22,31 @@ LONGEST_REST = 56
 CANDIDATES, ENTRIES = 256, 1024
 # The table of hashes has at least this many slots for each place, so most look-ups end at once.
 SLOTS_EACH = 4
+# Each thread builds an index of its own, so it needs this many places, and a few are enough.
+PLACES_PER_THREAD, MOST_THREADS = 10_000, 4
 
 _Index = tuple[Ints, Hashes, Indices, Indices, Ints]
 """For each member of the basis, the places so far whose vectors hold it, and their hashes. They run
-from its start to its stop, and only the first `CANDIDATES` are filled in. Last comes a table of the
+from its start to its stop, but only the first `CANDIDATES` are stored. Last comes a table of the
 places so far by hash, with -1 in each empty slot."""
 
 
 def short_rests(vectors: Sets, hashes: Hashes, places: Ints) -> Sets:
     """For each of these spanned places, few earlier ones that are independent and add up to it."""
+    threads = min(len(places) // PLACES_PER_THREAD, os.cpu_count() or 1, MOST_THREADS)
+    if threads < 2:
+        return _rests(vectors, hashes, places)
+    # No place's rest depends on another's. Early places are the slowest, so they are dealt in turn.
+    shares = [np.arange(first, len(places), threads) for first in range(threads)]
+    with ThreadPoolExecutor(threads) as pool:
+        found = list(pool.map(lambda share: _rests(vectors, hashes, places[share]), shares))
+    return Sets.joined(found).take(np.concatenate(shares).argsort())
+
+
+def _rests(vectors: Sets, hashes: Hashes, places: Ints) -> Sets:
     wanted = np.zeros(len(vectors), np.bool_)
     wanted[places] = True
-    uses = np.bincount(vectors.members, minlength=len(vectors))
+    uses = np.bincount(vectors.members, minlength=len(vectors)).clip(max=CANDIDATES)
     starts, room = uses.cumsum() - uses, int(uses.sum())
     table = np.full(1 << (SLOTS_EACH * len(vectors)).bit_length(), -1, np.int32)
     index = np.empty(room, np.int32), np.empty(room, np.uint64), starts, starts.copy(), table
