@@ -10,7 +10,7 @@ from matroid_client.hints.predictors import shortening
 from matroid_client.hints.predictors.elimination import eliminate
 from matroid_client.hints.predictors.prediction import Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Hashes, Sets, scrambled
+from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Answers, Ints
 
 
@@ -39,13 +39,4 @@ class _BinaryPrediction(Prediction):
         return Proposals.of(places, self._vectors.take(places))
 
     def _short_circuits(self, places: Ints) -> Proposals:
-        return Proposals.of(places, shortening.short_rests(self._vectors, self._hashes(), places))
-
-    def _hashes(self) -> Hashes:
-        """Each vector under a random linear map to 64 bits, so hashes add as vectors do."""
-        vectors = self._vectors
-        running = np.zeros(len(vectors.members) + 1, np.uint64)
-        np.bitwise_xor.accumulate(
-            scrambled(np.arange(len(vectors)))[vectors.members], out=running[1:]
-        )
-        return running[vectors.bounds[:-1]] ^ running[vectors.bounds[1:]]
+        return Proposals.of(places, shortening.short_rests(self._vectors, places))

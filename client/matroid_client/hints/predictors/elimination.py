@@ -19,7 +19,7 @@ _Symbols = NDArray[np.uint32]
 # A symbol's record has its definition's ends in the pool, and the rank when it was last rewritten.
 _START, _STOP, _RANK = range(3)
 # A full pool is repacked into one with this many times the room that its definitions need.
-_GROWTH = 4
+_GROWTH = 8
 
 
 @compiled

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from matroid_client.hints.predictors.compiled import compiled
-from matroid_client.hints.sets import Hashes, Sets
+from matroid_client.hints.sets import Hashes, Sets, scrambled
 from matroid_client.oracle.batch import Answers, Ints
 from matroid_client.queries.group_testing import Indices
 
@@ -31,26 +31,39 @@ from its start to its stop, but only the first `CANDIDATES` are stored. Last com
 places so far by hash, with -1 in each empty slot."""
 
 
-def short_rests(vectors: Sets, hashes: Hashes, places: Ints) -> Sets:
+def short_rests(vectors: Sets, places: Ints) -> Sets:
     """For each of these spanned places, few earlier ones that are independent and add up to it."""
+    members, bounds, count = vectors.members, vectors.bounds, len(vectors)
+    hashes, uses = _hashes_and_uses(members, bounds, scrambled(np.arange(count)))
+    stored = uses.clip(max=CANDIDATES)
+    starts, room = stored.cumsum() - stored, int(stored.sum())
+
+    def search(share: Ints) -> Sets:
+        wanted = np.zeros(count, np.bool_)
+        wanted[share] = True
+        table = np.full(1 << (SLOTS_EACH * count).bit_length(), -1, np.int32)
+        index = np.empty(room, np.int32), np.empty(room, np.uint64), starts, starts.copy(), table
+        return Sets(*_search(members, bounds, hashes, wanted, index)).take(share)
+
     threads = min(len(places) // PLACES_PER_THREAD, os.cpu_count() or 1, MOST_THREADS)
     if threads < 2:
-        return _rests(vectors, hashes, places)
+        return search(places)
     # No place's rest depends on another's. Early places are the slowest, so they are dealt in turn.
-    shares = [np.arange(first, len(places), threads) for first in range(threads)]
+    deals = [np.arange(first, len(places), threads) for first in range(threads)]
     with ThreadPoolExecutor(threads) as pool:
-        found = list(pool.map(lambda share: _rests(vectors, hashes, places[share]), shares))
-    return Sets.joined(found).take(np.concatenate(shares).argsort())
+        found = list(pool.map(search, [places[deal] for deal in deals]))
+    return Sets.joined(found).take(np.concatenate(deals).argsort())
 
 
-def _rests(vectors: Sets, hashes: Hashes, places: Ints) -> Sets:
-    wanted = np.zeros(len(vectors), np.bool_)
-    wanted[places] = True
-    uses = np.bincount(vectors.members, minlength=len(vectors)).clip(max=CANDIDATES)
-    starts, room = uses.cumsum() - uses, int(uses.sum())
-    table = np.full(1 << (SLOTS_EACH * len(vectors)).bit_length(), -1, np.int32)
-    index = np.empty(room, np.int32), np.empty(room, np.uint64), starts, starts.copy(), table
-    return Sets(*_search(vectors.members, vectors.bounds, hashes, wanted, index)).take(places)
+@compiled
+def _hashes_and_uses(members: Ints, bounds: Indices, bits: Hashes) -> tuple[Hashes, Indices]:
+    """For each place, the sum over GF(2) of its vector's `bits`, and how many vectors hold it."""
+    hashes, uses = np.zeros(len(bits), np.uint64), np.zeros(len(bits), np.intp)
+    for place in range(len(bits)):
+        for member in members[bounds[place] : bounds[place + 1]]:
+            hashes[place] ^= bits[member]
+            uses[member] += 1
+    return hashes, uses
 
 
 @compiled
@@ -157,8 +170,8 @@ def _most_cancelling(candidates: Ints, members: Ints, bounds: Indices, left: Ans
     best, least, read = candidates[0], 0, 0
     for candidate in candidates:
         growth = 0
-        for entry in range(bounds[candidate], bounds[candidate + 1]):
-            growth += 1 - 2 * left[members[entry]]
+        for member in members[bounds[candidate] : bounds[candidate + 1]]:
+            growth += 1 - 2 * left[np.uint32(member)]  # Unsigned, it needs no test for a sign.
         if growth < least:
             best, least = candidate, growth
         read += bounds[candidate + 1] - bounds[candidate]
