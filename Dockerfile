@@ -9,7 +9,7 @@ RUN python3 -m venv /opt/matroid && /opt/matroid/bin/pip install -r requirements
 COPY pyproject.toml README.md ./
 COPY client client
 COPY server server
-COPY tables tables
+COPY common common
 # numba knows its cache by the sources' times, and an image keeps those in whole seconds only.
 RUN /opt/matroid/bin/pip install --no-deps . \
     && find /opt/matroid -path '*/matroid_server/matroids/*.py' -exec touch -d 2020-01-01 {} +

@@ -3,22 +3,16 @@
 import argparse
 import importlib
 import sys
+from pathlib import Path
 
-DEFAULT = (
-    "bills",
-    "few_requests",
-    "circuits",
-    "hints",
-    "intersection",
-    "waiting",
-    "concurrency",
-    "paid_work",
-    "kernels",
-    "loading",
-    "throughput",
-    "isolation",
+LONG = ("scale", "million", "parallel_partition", "cliffs", "select_scale")
+"""These take many minutes each, so they run only by name or with --scale."""
+# Every other module that defines `run` is a benchmark too.
+DEFAULT = tuple(
+    path.stem
+    for path in sorted(Path(__file__).parent.glob("[!_]*.py"))
+    if path.stem not in LONG and "\ndef run(" in path.read_text()
 )
-LONG = ("scale", "million", "parallel_partition")
 
 
 def main() -> int:

@@ -14,7 +14,7 @@ import pytest
 import typer
 
 from matroid_client.cli.app import app as client_app
-from matroid_server.cli import app as server_app
+from matroid_server.app.cli import app as server_app
 from matroid_server.matroids import FAMILIES
 from matroid_server.readers.formats import FORMATS
 from tests.support.servers import clean_environment, running_server

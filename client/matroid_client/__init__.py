@@ -35,8 +35,8 @@ from matroid_client.oracle.costs import CostFunction
 from matroid_client.oracle.function import FunctionOracle
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Interrupted, Progress, Result
-from matroid_client.tasks.basis.result import BasisResult
-from matroid_client.tasks.basis.solve import max_weight_basis
+from matroid_client.tasks.basis.result import BasisResult, RankResult
+from matroid_client.tasks.basis.solve import max_weight_basis, rank
 from matroid_client.tasks.circuits.conflict import find_circuit
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.circuits.solve import circuits
@@ -46,8 +46,6 @@ from matroid_client.tasks.packing.result import PackingResult
 from matroid_client.tasks.packing.solve import pack
 from matroid_client.tasks.partition.result import PartitionResult, Witness
 from matroid_client.tasks.partition.solve import partition
-from matroid_client.tasks.rank.result import RankResult
-from matroid_client.tasks.rank.solve import rank
 from matroid_client.tasks.verification import Verification, verify
 
 __all__ = [

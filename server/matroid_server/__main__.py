@@ -1,4 +1,4 @@
-from matroid_server.cli import main
+from matroid_server.app.cli import main
 
 if __name__ == "__main__":
     main()

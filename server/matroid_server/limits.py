@@ -17,7 +17,7 @@ MAX_PRIME_BITS = 256
 MAX_BASES_ELEMENTS = 64  # a basis is one machine word
 MAX_BASES = 50_000
 
-# Files. The limits on what a file holds are in matroid_tables/limits.py.
+# Files. The limits on what a file holds are in matroid_common.tables/limits.py.
 MAX_UPLOAD_BYTES = 256 * MIB
 
 # One request of queries

@@ -17,7 +17,7 @@ from matroid_client.running.meter import Account, Meter
 from matroid_client.running.results import Result, Stop
 from matroid_client.tasks.registry import tasks
 from matroid_client.tasks.task import Contest
-from matroid_client.text import printable
+from matroid_common.text import printable
 
 log = logging.getLogger("matroid_client")
 

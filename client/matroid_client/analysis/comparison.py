@@ -9,11 +9,11 @@ from typing import ClassVar
 from matroid_client.analysis.candidates import Algorithms, Run, candidates, contests, run
 from matroid_client.arguments import checked_budget, checked_choice, checked_weights, whole_number
 from matroid_client.errors import InvalidInput
-from matroid_client.formats.text_table import table
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.meter import Account, Meter
 from matroid_client.running.results import Interrupted, Progress, Result, Stop
+from matroid_client.text_table import table
 
 log = logging.getLogger("matroid_client")
 

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from matroid_client.errors import InvalidInput
-from matroid_client.formats.files import check_writable, write_atomically
-from matroid_client.text import printable
+from matroid_client.files import check_writable, write_atomically
+from matroid_common.text import printable
 
 FORMATS = ("png", "svg", "pdf")
 GREY = "#555555"

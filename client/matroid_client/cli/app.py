@@ -4,6 +4,7 @@ import io
 import logging
 import os
 import sys
+from importlib import import_module
 from importlib.metadata import version
 from typing import Annotated
 
@@ -13,7 +14,7 @@ from matroid_client.cli import catalog, compare, experiment, query, verify
 from matroid_client.cli.groups import flattened
 from matroid_client.cli.output import ExitCode, say
 from matroid_client.errors import BudgetExhausted, InvalidInput, MatroidError
-from matroid_client.tasks.registry import commands
+from matroid_client.tasks.registry import tasks
 
 app = typer.Typer(
     help="Solve matroid problems through an oracle that bills each query by its size.",
@@ -24,7 +25,7 @@ app = typer.Typer(
 )
 
 for _name, _command in {
-    **commands(),
+    **{name: import_module(f"{__package__}.{name}").command for name in tasks()},
     "query": query.query,
     "verify": verify.verify,
     "compare": compare.compare,

@@ -11,9 +11,9 @@ from matroid_client.cli.options import AsJson, Connection, flag
 from matroid_client.cli.output import say, show_notes
 from matroid_client.cli.reading import Reading
 from matroid_client.cli.sources import open_server
-from matroid_client.formats.text_table import table
 from matroid_client.http.address import is_url, split_matroid_url
 from matroid_client.http.documents import Description
+from matroid_client.text_table import table
 
 Name = Annotated[str, Argument(metavar="NAME", help="A matroid's name, id or URL.")]
 

@@ -12,12 +12,12 @@ import typer
 from matroid_client.cli.options import AsJson
 from matroid_client.cli.progress import Report, progress_bar
 from matroid_client.errors import InvalidInput, OracleError
-from matroid_client.formats.files import check_writable, same_file
+from matroid_client.files import check_writable, same_file
 from matroid_client.formats.result_json import to_json
 from matroid_client.formats.saving import is_csv, save
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Interrupted, Result
-from matroid_client.text import counted, printable
+from matroid_common.text import counted, printable
 
 
 class ExitCode(IntEnum):

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from matroid_client.cli.pace import Pace, duration
 from matroid_client.running.results import Progress
-from matroid_client.text import counted, printable
+from matroid_common.text import counted, printable
 
 Report = Callable[[Progress], None]
 

@@ -12,6 +12,7 @@ from matroid_client.cli.hinting import HintFile, open_hinted
 from matroid_client.cli.options import Budget, Connection, flag
 from matroid_client.cli.output import ExitCode, Output
 from matroid_client.cli.reading import Reading, Weights
+from matroid_client.cli.sides import SideOptions, open_pair
 from matroid_client.errors import InvalidInput
 from matroid_client.formats.result_json import load
 from matroid_client.hints.hint import Hint
@@ -19,8 +20,6 @@ from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
 from matroid_client.tasks import verification
 from matroid_client.tasks.intersection.ground_set import labelled_one
-from matroid_client.tasks.intersection.side_options import SideOptions
-from matroid_client.tasks.intersection.sources import open_pair
 from matroid_client.tasks.registry import tasks
 
 

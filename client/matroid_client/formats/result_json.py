@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from matroid_client.documents import Count, Malformed, parse_object, validated
 from matroid_client.errors import InvalidInput
-from matroid_client.formats.decoding import decodings
-from matroid_client.formats.documents import Count, Malformed, parse_object, validated
-from matroid_client.formats.files import read_bytes
+from matroid_client.files import decodings, read_bytes
 from matroid_client.running.results import Result
 from matroid_client.tasks.registry import tasks
-from matroid_client.text import listed, quoted
+from matroid_common.text import listed, quoted
 
 VERSION = 1
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from matroid_client.errors import InvalidInput
-from matroid_client.formats.files import write_atomically
+from matroid_client.files import write_atomically
 from matroid_client.formats.result_csv import to_csv
 from matroid_client.formats.result_json import to_json
 from matroid_client.oracle.protocol import Oracle

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Literal
 
 from matroid_client.errors import InvalidInput
-from matroid_client.formats.files import read_bytes
-from matroid_tables.errors import TableError
+from matroid_client.files import read_bytes
+from matroid_common.tables.errors import TableError
 
 DecimalMark = Literal["point", "comma"]
 

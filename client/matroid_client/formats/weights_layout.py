@@ -13,21 +13,21 @@ from itertools import chain
 from typing import ClassVar
 
 from matroid_client.formats.weights_matching import Elements, in_element_order, names_weights
-from matroid_tables.delimited import read_text
-from matroid_tables.delimiters import DELIMITERS
-from matroid_tables.encodings import possible_encodings
-from matroid_tables.errors import TableError, counted, quoted, unreadable
-from matroid_tables.footers import without_footer
-from matroid_tables.layout import without_rules
-from matroid_tables.numbers import count_up, is_number, read_numbers
-from matroid_tables.options import TableOptions
-from matroid_tables.records import cell_of, read_records
-from matroid_tables.source import COMMENT_MARKS, AnySource, Source
-from matroid_tables.splitting import split_line
-from matroid_tables.table import SAMPLE_ROWS, Row, Sheet, Table, extent, filled
-from matroid_tables.totals import without_totals
-from matroid_tables.vocabulary import are_automatic
-from matroid_tables.workbook import read_workbook
+from matroid_common.tables.delimited import read_text
+from matroid_common.tables.delimiters import DELIMITERS
+from matroid_common.tables.encodings import possible_encodings
+from matroid_common.tables.errors import TableError, counted, quoted, unreadable
+from matroid_common.tables.footers import without_footer
+from matroid_common.tables.layout import without_rules
+from matroid_common.tables.numbers import count_up, is_number, read_numbers
+from matroid_common.tables.options import TableOptions
+from matroid_common.tables.records import cell_of, read_records
+from matroid_common.tables.source import COMMENT_MARKS, AnySource, Source
+from matroid_common.tables.splitting import split_line
+from matroid_common.tables.table import SAMPLE_ROWS, Row, Sheet, Table, extent, filled
+from matroid_common.tables.totals import without_totals
+from matroid_common.tables.vocabulary import are_automatic
+from matroid_common.tables.workbook import read_workbook
 
 _PADDING = " \t\u00a0;,|"
 # Notes may point to options that only a matroid's file takes.

@@ -7,11 +7,11 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from matroid_tables.errors import quoted, unreadable
-from matroid_tables.numbers import count_up, is_number
-from matroid_tables.source import AnySource
-from matroid_tables.table import SAMPLE_ROWS, Flawed, Row, Table
-from matroid_tables.vocabulary import WEIGHT, is_identifier, meaning
+from matroid_common.tables.errors import quoted, unreadable
+from matroid_common.tables.numbers import count_up, is_number
+from matroid_common.tables.source import AnySource
+from matroid_common.tables.table import SAMPLE_ROWS, Flawed, Row, Table
+from matroid_common.tables.vocabulary import WEIGHT, is_identifier, meaning
 
 _BETWEEN_ENDS = " -- "
 # An edge's ends are looked for among this many columns, since each is tried with each.

@@ -11,7 +11,7 @@ from matroid_client.hints.predictors.prediction import Predictor
 from matroid_client.http.server import Server
 from matroid_client.oracle.batch import EMPTY, Ints
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.text import counted
+from matroid_common.text import counted
 
 Workbench = Callable[[], Server]
 """Gives a private server for work on a model, and starts it only when first called."""

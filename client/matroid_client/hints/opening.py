@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Unpack, cast
 
 from matroid_client.errors import InvalidInput
-from matroid_client.formats.decoding import decodings
-from matroid_client.formats.files import read_bytes
+from matroid_client.files import decodings, read_bytes
 from matroid_client.formats.result_json import from_json
 from matroid_client.hints.hint import Hint
 from matroid_client.hints.knowledge import Knowledge, Workbench

@@ -5,9 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from matroid_client.hints.sets import Hashes, Sets, scrambled
+from matroid_client.algorithms.arrays import Hashes, Indices, Sets, scrambled
 from matroid_client.oracle.batch import Answers, Batch, Ints
-from matroid_client.queries.group_testing import Indices
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Sets
+from matroid_client.algorithms.asking import Random
 from matroid_client.hints.predictors.prediction import Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Sets
 from matroid_client.hints.suspicion import Suspicion
 from matroid_client.oracle.batch import Answers, Ints
-from matroid_client.queries.asking import Random
 
 # An element's chance of being avoided in one prediction is this many times its blame.
 AVOIDANCE = 3

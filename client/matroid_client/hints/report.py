@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from matroid_client.formats.documents import Count
-from matroid_client.text import counted
+from matroid_client.documents import Count
+from matroid_common.text import counted
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import NO_SETS, Floats, Sets
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import NO_SETS, Sets
 from matroid_client.oracle.batch import Answers, Ints
-from matroid_client.queries.group_testing import Floats
 
 # An element of a circuit that held is this many times as likely to be wrong as an untried one.
 VOUCHED_ODDS = 0.001

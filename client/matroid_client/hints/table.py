@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Sets
 from matroid_client.errors import InvalidInput
 from matroid_client.hints.knowledge import Knowledge, Reading, Workbench
 from matroid_client.hints.predictors.flats import are_nested, flats
 from matroid_client.hints.predictors.laminar import LaminarPredictor
 from matroid_client.hints.predictors.prediction import Predictor
 from matroid_client.hints.predictors.saved import SavedPredictor
-from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Ints
 from matroid_client.oracle.protocol import Oracle, is_digest
 from matroid_client.running.results import Result

@@ -7,8 +7,8 @@ from typing import Annotated, Self
 
 from pydantic import Field
 
+from matroid_client.documents import Count, Malformed, Number, parse, validated
 from matroid_client.errors import BadReply, InvalidInput
-from matroid_client.formats.documents import Count, Malformed, Number, parse, validated
 from matroid_client.http.session import Session
 from matroid_client.oracle.costs import CostFunction
 from matroid_client.oracle.protocol import MOST_ELEMENTS, is_digest

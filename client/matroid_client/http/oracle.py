@@ -8,6 +8,7 @@ from http import HTTPStatus
 from typing import Self
 from urllib.parse import quote
 
+from matroid_client.algorithms.asking import separately
 from matroid_client.errors import OracleError, OracleRefused
 from matroid_client.http.address import matroid_path
 from matroid_client.http.documents import Description, Elements, understanding
@@ -18,7 +19,6 @@ from matroid_client.oracle.batch import Batch, Ints
 from matroid_client.oracle.bill import Reply
 from matroid_client.oracle.one_by_one import ask_one_by_one
 from matroid_client.oracle.protocol import BeforeRequest, Identity, OnReply, Oracle
-from matroid_client.queries.asking import separately
 
 # How servers say that they have no such route.
 _NO_ROUTE = frozenset({400, 404, 405, 422, 501})

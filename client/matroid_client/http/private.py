@@ -14,7 +14,7 @@ from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.server import Server
 from matroid_client.http.session import DEFAULT_TIMEOUT
 from matroid_client.http.uploads import Hostable, ReadingOptions, Upload
-from matroid_client.text import printable
+from matroid_common.text import printable
 
 # -P keeps the current directory off the path, so that the installed server is the one that runs.
 _COMMAND = (sys.executable, "-P", "-m", "matroid_server", "private")

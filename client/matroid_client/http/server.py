@@ -5,8 +5,8 @@ from contextlib import ExitStack
 from http import HTTPStatus
 from typing import Self, Unpack
 
+from matroid_client.documents import parse, parse_object
 from matroid_client.errors import InvalidInput, OracleRefused
-from matroid_client.formats.documents import parse, parse_object
 from matroid_client.http.address import Address, is_url, matroid_path, split_matroid_url
 from matroid_client.http.documents import Description, Usage, understanding
 from matroid_client.http.oracle import HttpOracle

@@ -28,7 +28,7 @@ from matroid_client.http.transport import (
     Transport,
     TransportError,
 )
-from matroid_client.text import printable
+from matroid_common.text import printable
 
 log = logging.getLogger("matroid_client")
 

@@ -15,7 +15,7 @@ from urllib.parse import urlencode
 import numpy as np
 
 from matroid_client.errors import InvalidInput
-from matroid_client.formats.files import read_bytes
+from matroid_client.files import read_bytes
 from matroid_client.http.graphs import Graph, graph_definition, plain_number
 
 Hostable = str | os.PathLike[str] | Mapping[str, object] | Graph

@@ -10,10 +10,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator
 
-from matroid_client.formats.documents import Count, Flag, Malformed, parse
+from matroid_client.documents import Count, Flag, Malformed, parse
 from matroid_client.http.transport import Response
 from matroid_client.oracle.batch import Answers, Batch
-from matroid_client.text import counted
+from matroid_common.text import counted
 
 _ANSWERS_TYPE = "application/vnd.matroid.answers"
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from matroid_client.formats.documents import Count
+from matroid_client.documents import Count
 from matroid_client.oracle.batch import Answers
 
 

@@ -11,7 +11,7 @@ from matroid_client.oracle.bill import Reply
 from matroid_client.oracle.costs import CostFunction
 from matroid_client.oracle.one_by_one import ask_one_by_one, checked_concurrency
 from matroid_client.oracle.protocol import MOST_ELEMENTS, BeforeRequest, Identity, OnReply, Oracle
-from matroid_client.text import printable
+from matroid_common.text import printable
 
 
 class FunctionOracle(Oracle):

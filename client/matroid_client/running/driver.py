@@ -9,16 +9,16 @@ from typing import Protocol, TypedDict, TypeVar
 
 import numpy as np
 
+from matroid_client.algorithms.asking import Addressed, Asking, Questions, queries_in
+from matroid_client.algorithms.facts import Facts
 from matroid_client.arguments import checked_budget, checked_tolerance
 from matroid_client.errors import BudgetExhausted, MatroidError, NotAMatroid, OracleError
 from matroid_client.oracle.batch import Answers, Batch
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import BeforeRequest, Oracle
-from matroid_client.queries.asking import Addressed, Asking, Questions, queries_in
 from matroid_client.running.interrupts import deferred_interrupt
 from matroid_client.running.meter import Account, Meter
 from matroid_client.running.results import Interrupted, Progress, Result, Stop
-from matroid_client.running.resume.facts import Facts
 from matroid_client.running.resume.job import Method
 from matroid_client.running.resume.journal import Journal
 from matroid_client.running.resume.opening import open_journal

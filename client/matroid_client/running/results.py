@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import ClassVar, Literal
 
-from matroid_client.formats.documents import Flag
+from matroid_client.documents import Flag
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import Oracle
 

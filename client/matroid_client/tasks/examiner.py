@@ -9,7 +9,7 @@ from matroid_client.hints.hint import Hint
 from matroid_client.oracle.batch import Batch, Group, Ints
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.meter import Account, Meter
-from matroid_client.text import printable
+from matroid_common.text import printable
 
 # A batch ends once it holds this many elements, or its queries this many when written out in full.
 # Either is about a second of work at most, which keeps memory low and the progress bar moving.

@@ -10,10 +10,10 @@ from itertools import accumulate
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Sets
+from matroid_client.algorithms.asking import each_with
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Batch
-from matroid_client.queries.asking import each_with
 from matroid_client.tasks.examiner import Examiner
 
 # Wrong circuits from one source may waste one part in this many of the bill without them.

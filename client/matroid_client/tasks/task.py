@@ -30,7 +30,7 @@ class Contest:
 
 @dataclass(frozen=True, kw_only=True)
 class Task(Generic[R]):
-    """The `TASK` in a folder's `task.py`. Its command is the `command` in its `command.py`."""
+    """One of the `TASKS` of a folder. Its command is the `command` in `cli/<name>.py`."""
 
     result: type[R]
     verify: Callable[[Examiner, R], str]

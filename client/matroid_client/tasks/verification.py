@@ -16,7 +16,7 @@ from matroid_client.running.meter import Account
 from matroid_client.running.results import Progress, Result
 from matroid_client.tasks.examiner import Examiner, Refuted
 from matroid_client.tasks.registry import tasks
-from matroid_client.text import counted, listed, quoted
+from matroid_common.text import counted, listed, quoted
 
 
 @dataclass(frozen=True, kw_only=True)

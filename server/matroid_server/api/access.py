@@ -9,8 +9,8 @@ from fastapi import Depends
 
 from matroid_server.api.exchange import Current, Exchange
 from matroid_server.billing.keys import Key, digest
-from matroid_server.catalog.names import ANONYMOUS
 from matroid_server.errors import InputError, quoted
+from matroid_server.names import ANONYMOUS
 
 
 async def authenticate(exchange: Current) -> Key:

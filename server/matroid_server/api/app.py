@@ -11,7 +11,7 @@ from starlette.types import ASGIApp
 from matroid_server.api import openapi
 from matroid_server.api.gateway import Gateway
 from matroid_server.api.routes import definitions, matroids, operations, queries
-from matroid_server.runtime.service import Service
+from matroid_server.api.service import Service
 
 _ROUTERS = matroids.router, queries.router, operations.router
 

@@ -9,11 +9,11 @@ from fastapi import Depends, Request
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive
 
+from matroid_server.api.service import Service
 from matroid_server.billing.keys import Key
 from matroid_server.errors import LimitExceeded, check_limit
+from matroid_server.jobs.sharing import Requester
 from matroid_server.limits import MIB
-from matroid_server.runtime.jobs.sharing import Requester
-from matroid_server.runtime.service import Service
 
 # A body that does not declare its size goes to a temporary file once it is larger than this.
 _UNDECLARED_IN_MEMORY = 4 * MIB

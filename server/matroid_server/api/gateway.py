@@ -15,11 +15,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from matroid_server.api.exchange import Exchange
 from matroid_server.api.problems import problem_for
+from matroid_server.api.service import Service
 from matroid_server.catalog.definitions import unknown_matroid
-from matroid_server.catalog.names import OTHER, invalid_name
 from matroid_server.errors import InputError
-from matroid_server.runtime.logs import log
-from matroid_server.runtime.service import Service
+from matroid_server.logs import log
+from matroid_server.names import OTHER, invalid_name
 
 Handler = Callable[[Exchange], Awaitable[Response]]
 

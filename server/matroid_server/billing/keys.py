@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, select
 
-from matroid_server.catalog.names import ANONYMOUS, OTHER, check_name
 from matroid_server.errors import InputError, quoted
-from matroid_server.runtime.settings import Settings
+from matroid_server.names import ANONYMOUS, OTHER, check_name
+from matroid_server.settings import Settings
 from matroid_server.storage.database import Database
 from matroid_server.storage.leases import LEASE_SECONDS
 from matroid_server.storage.migrate import migrate

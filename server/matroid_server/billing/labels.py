@@ -1,8 +1,8 @@
 """Keeping the number of Prometheus series bounded."""
 
 from matroid_server.billing.ledger import Line
-from matroid_server.catalog.names import OTHER
 from matroid_server.limits import MAX_LABEL_COMBINATIONS, MAX_LABEL_VALUES
+from matroid_server.names import OTHER
 
 LABELS = ("client", "matroid", "algorithm")
 """What the metrics call the fields of a `Line`."""

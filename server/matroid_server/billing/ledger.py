@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from matroid_server.catalog.names import OTHER
 from matroid_server.errors import BudgetExceeded, InputError
 from matroid_server.limits import MAX_ALGORITHMS_PER_KEY, MAX_RECOMPUTATIONS
+from matroid_server.names import OTHER
 from matroid_server.storage.database import Database
 from matroid_server.storage.direct import DirectConnection
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic_core import to_json
 
+from matroid_server.jobs.messages import Buffer
 from matroid_server.matroids import Definition, parse_definition
-from matroid_server.runtime.jobs.messages import Buffer
 
 # Numbers become labels this many at a time, so that millions of strings are never alive at once.
 _NUMBERS_AT_ONCE = 50_000

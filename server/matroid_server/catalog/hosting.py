@@ -7,15 +7,15 @@ from typing import NamedTuple
 from matroid_server.catalog import elements, loading
 from matroid_server.catalog.cache import Cache
 from matroid_server.catalog.definitions import Catalog, Entry, unknown_matroid
-from matroid_server.catalog.names import is_id, is_name
+from matroid_server.jobs.messages import Buffer, Packed
+from matroid_server.jobs.offload import Lane, Offload
+from matroid_server.jobs.pool import Job
+from matroid_server.jobs.sharing import Requester, SharedWork, unless_gone
 from matroid_server.matroids import CostFunction, Matroid
 from matroid_server.matroids.batch import first_fault
 from matroid_server.matroids.spelling_out import open_groups
+from matroid_server.names import is_id, is_name
 from matroid_server.readers import ReadOptions
-from matroid_server.runtime.jobs.messages import Buffer, Packed
-from matroid_server.runtime.jobs.pool import Job
-from matroid_server.runtime.jobs.sharing import Requester, SharedWork, unless_gone
-from matroid_server.runtime.offload import Lane, Offload
 from matroid_server.storage.database import Database
 from matroid_server.storage.leases import LEASE_SECONDS, Leases
 

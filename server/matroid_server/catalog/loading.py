@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from matroid_server.catalog import elements
+from matroid_server.jobs.messages import Buffer, Packed
 from matroid_server.matroids import Batch, Definition, Matroid, parse_definition_json
 from matroid_server.readers import ReadOptions, read
-from matroid_server.runtime.jobs.messages import Buffer, Packed
 
 # A client asks for the elements right after an upload, and listing them from the parsed definition
 # saves parsing it again. Past this size the list is too large to make before anyone wants it.

@@ -1,6 +1,7 @@
 """A user's file as a definition.
 
-`matroid_tables` unpacks and decodes the bytes. One of the `formats` turns them into a `Table`, a
+`matroid_common.tables` unpacks and decodes the bytes. One of the `formats` turns them into a
+`Table`, a
 `Matrix` or a definition. `interpret` decides which family a table holds, and reads its columns.
 """
 

@@ -5,9 +5,9 @@ from typing import Self
 
 from pydantic import Field, ValidationError, field_validator
 
+from matroid_common.tables.options import TableOptions
 from matroid_server import limits
 from matroid_server.errors import InputError, quoted
-from matroid_tables.options import TableOptions
 
 _COLUMNS = ("weight_column", "label", "source", "target", "group", "deadline", "start", "end")
 

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
+from matroid_common.tables.errors import TableError, bad_option, counted, quoted, unreadable
+from matroid_common.tables.workbook import sheet_note
 from matroid_server.errors import InputError, LimitExceeded
 from matroid_server.matroids import CostFunction, Definition, parse_definition
 from matroid_server.readers.formats import format_of
@@ -14,8 +16,6 @@ from matroid_server.readers.interpret import interpret
 from matroid_server.readers.interpret.recognising import UnknownTable
 from matroid_server.readers.options import ReadOptions
 from matroid_server.readers.source import Source
-from matroid_tables.errors import TableError, bad_option, counted, quoted, unreadable
-from matroid_tables.workbook import sheet_note
 
 # Each sheet that is tried opens the workbook again.
 _MOST_SHEETS_TRIED = 5

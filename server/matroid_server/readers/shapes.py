@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from matroid_common.tables.errors import check_limit
+from matroid_common.tables.table import Flawed, Table, check_cells
 from matroid_server import limits
-from matroid_tables.errors import check_limit
-from matroid_tables.table import Flawed, Table, check_cells
 
 _SHOWN_CHARACTERS = 100
 

@@ -1,6 +1,6 @@
 """An uploaded file, with the options for reading it."""
 
+from matroid_common.tables import source
 from matroid_server.readers.options import ReadOptions
-from matroid_tables import source
 
 Source = source.Source[ReadOptions]

@@ -11,7 +11,7 @@ import threading
 from contextlib import closing, suppress
 from pathlib import Path
 
-from matroid_server.runtime.logs import log
+from matroid_server.logs import log
 
 LOG_BYTES = 16 << 20
 """A checkpoint waits for the disk, so the log may grow four times as long as SQLite's default."""

@@ -11,7 +11,7 @@ from typing import Self, TypeVar
 from sqlalchemy import Connection, exc
 
 from matroid_server.errors import DatabaseUnavailable
-from matroid_server.runtime.settings import Settings
+from matroid_server.settings import Settings
 from matroid_server.storage import engines
 from matroid_server.storage.checkpoints import Checkpointer
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect, select, text
 
-from matroid_server.catalog.names import ANONYMOUS
 from matroid_server.errors import SetupError
+from matroid_server.names import ANONYMOUS
 from matroid_server.storage import schema
 from matroid_server.storage.database import Database
 

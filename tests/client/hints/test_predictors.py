@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from matroid_client.algorithms.arrays import Sets
 from matroid_client.hints.predictors import shortening
 from matroid_client.hints.predictors.asked import AskedPredictor
 from matroid_client.hints.predictors.binary import BinaryPredictor
@@ -14,7 +15,6 @@ from matroid_client.hints.predictors.families import predictor_for
 from matroid_client.hints.predictors.flats import are_nested, flats
 from matroid_client.hints.predictors.laminar import LaminarPredictor
 from matroid_client.hints.predictors.saved import SavedPredictor
-from matroid_client.hints.sets import Sets
 from matroid_server.matroids import parse_definition
 from tests.support.local import KernelOracle
 from tests.support.reference import independent_sets, random_definition

@@ -68,7 +68,7 @@ def test_a_private_server_that_hangs_is_given_up(monkeypatch):
 def test_a_private_server_frees_its_standard_input_before_it_imports_numpy():
     program = """
 import os, sys, time
-from matroid_server.runtime import private
+from matroid_server.app import private
 
 def report(token):
     is_null = os.path.samestat(os.fstat(0), os.stat(os.devnull))

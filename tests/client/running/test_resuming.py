@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 import matroid_client as mc
-from matroid_client.tasks.basis.algorithms import ALGORITHMS
+from matroid_client.algorithms.basis import ALGORITHMS
 from tests.support.graphs import CLIQUES, check_forests, forest_weight, graphic
 from tests.support.local import KernelOracle
 from tests.support.solvers import SOLVERS, WEIGHTS

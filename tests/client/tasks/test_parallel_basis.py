@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 import matroid_client as mc
-from matroid_client.queries.asking import seeded
+from matroid_client.algorithms.asking import seeded
+from matroid_client.algorithms.basis import blocks
+from matroid_client.algorithms.basis.parallel import decide_in_parallel
+from matroid_client.algorithms.basis.state import BasisState
+from matroid_client.algorithms.weights import preference
 from matroid_client.running.driver import Job, drive
 from matroid_client.running.resume.job import Method
-from matroid_client.tasks.basis.algorithms import blocks
-from matroid_client.tasks.basis.algorithms.parallel import decide_in_parallel
-from matroid_client.tasks.basis.state import BasisState
-from matroid_client.tasks.weights import preference
 from matroid_server.matroids import FAMILIES
 from tests.client.running.test_stopping import CLIQUES, coin, is_matching
 from tests.client.tasks.test_exactness import check, lumpy_multigraph

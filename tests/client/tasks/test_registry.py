@@ -1,4 +1,4 @@
-"""A new task is one folder, and one line in the registry."""
+"""A new task is one folder, one command file and one line in the registry."""
 
 import json
 import shutil
@@ -15,6 +15,7 @@ TOY = Path(__file__).with_name("loops")
 def test_a_toy_task_is_reached_from_the_command_line_verify_save_and_load(server, tmp_path):
     package = shutil.copytree(Path(mc.__file__).parent, tmp_path / "matroid_client")
     shutil.copytree(TOY, package / "tasks" / "loops")
+    (package / "tasks" / "loops" / "command.py").rename(package / "cli" / "loops.py")
     registry = package / "tasks" / "registry.py"
     registry.write_text(registry.read_text().replace("FOLDERS = (\n", 'FOLDERS = (\n"loops",\n'))
     url = server.put("two-loops", {"family": "graphic", "edges": [[0, 0], [0, 1], [1, 1]]})

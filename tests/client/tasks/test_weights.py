@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import matroid_client as mc
+from matroid_client.algorithms.weights import preference, total
 from matroid_client.arguments import checked_weights
-from matroid_client.tasks.weights import preference, total
 
 ORDINARY = [0, -0.0, 0.1, 0.2, 3, 3.0, -7, 1e-300, 2**53 - 1]
 AWKWARD = [2**53, 2.0**53, 2**53 + 1, -(2**53) - 1, -(2.0**53), 1e300, -1e300]

@@ -7,7 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from matroid_tables import delimited
+from matroid_common.tables import delimited
 from tests.support.reading import advised, edges_in, notes, refusal, stored
 
 PATH = [("a", "b", None), ("b", "c", None)]

@@ -11,10 +11,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from matroid_common.tables import limits as table_limits
 from matroid_server import limits
 from matroid_server.errors import InputError, LimitExceeded
 from matroid_server.readers import ReadOptions, read
-from matroid_tables import limits as table_limits
 from tests.support.graph_files import WRITERS
 from tests.support.reading import edges_in
 

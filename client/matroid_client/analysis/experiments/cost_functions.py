@@ -19,7 +19,7 @@ from matroid_client.analysis.experiments.series import (
 )
 from matroid_client.analysis.plotting import GREY, drawing
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.text import printable
+from matroid_common.text import printable
 
 _PRICES: dict[str, object] = {"constant": "constant", "linear": "linear", "quadratic": {"power": 2}}
 # A query tells nothing unless it holds more than n over this many elements.

@@ -13,7 +13,7 @@ from matroid_client.analysis.experiments.lab import Lab
 from matroid_client.analysis.plotting import colour, drawing, literal
 from matroid_client.hints.model import Model
 from matroid_client.tasks.basis.solve import max_weight_basis
-from matroid_client.text import printable
+from matroid_common.text import printable
 
 # About how many elements each matroid has.
 SIZE = 1500

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from matroid_client.queries.asking import seeded
+from matroid_client.algorithms.asking import seeded
 
 Definition = dict[str, object]
 

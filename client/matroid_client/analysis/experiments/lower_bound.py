@@ -10,13 +10,13 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter
 
+from matroid_client.algorithms.asking import seeded
 from matroid_client.analysis.experiments.curves import crossing, exponent, grouped, wilson
 from matroid_client.analysis.experiments.floors import SUCCESS
 from matroid_client.analysis.experiments.games import GAMES
 from matroid_client.analysis.experiments.lab import Lab
 from matroid_client.analysis.plotting import GREY, colour, drawing, literal
-from matroid_client.queries.asking import seeded
-from matroid_client.text import printable
+from matroid_common.text import printable
 
 # By game: the sizes, and how many hidden structures are drawn at each.
 _QUICK = {"rank": ((120, 180, 270, 420), 4), "partition": ((96, 132, 180, 240), 4)}

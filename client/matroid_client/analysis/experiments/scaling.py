@@ -18,7 +18,7 @@ from matroid_client.analysis.experiments.series import (
     measure_series,
 )
 from matroid_client.analysis.plotting import GREY, drawing
-from matroid_client.text import printable
+from matroid_common.text import printable
 
 _PAPER = "bounded-circumference"
 _TRUNCATION = "truncation"

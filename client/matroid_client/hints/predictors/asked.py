@@ -5,14 +5,14 @@ from typing import TypeVar
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Sets
+from matroid_client.algorithms.asking import Asking, each_with, queries_in
+from matroid_client.algorithms.circuit_search import Search, find_circuits
+from matroid_client.algorithms.group_testing import GroupTester
 from matroid_client.hints.predictors.prediction import Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Batch, Ints
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.queries.asking import Asking, each_with, queries_in
-from matroid_client.queries.circuit_search import Search, find_circuits
-from matroid_client.queries.group_testing import GroupTester
 
 T = TypeVar("T")
 

@@ -6,11 +6,11 @@ of that circuit, and the others are free.
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Sets
 from matroid_client.hints.predictors import shortening
 from matroid_client.hints.predictors.elimination import eliminate
 from matroid_client.hints.predictors.prediction import Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Answers, Ints
 
 

@@ -11,9 +11,9 @@ unsigned, which spares numba a test for a negative index at each use.
 import numpy as np
 from numpy.typing import NDArray
 
+from matroid_client.algorithms.arrays import Indices
 from matroid_client.hints.predictors.compiled import compiled
 from matroid_client.oracle.batch import Answers, Ints
-from matroid_client.queries.group_testing import Indices
 
 _Symbols = NDArray[np.uint32]
 # A symbol's record has its definition's ends in the pool, and the rank when it was last rewritten.

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Sets, ranges
 from matroid_client.hints.predictors.laminar import NO_QUOTA, LaminarPredictor, Quotas
 from matroid_client.hints.predictors.prediction import Predictor
-from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Ints
 from matroid_client.oracle.protocol import MOST_ELEMENTS
-from matroid_client.queries.group_testing import ranges
 
 Definition = Mapping[str, Any]
 

@@ -6,8 +6,8 @@ rank at most |U| - k, which is a quota. Merging the circuits, smallest first, ma
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Sets
 from matroid_client.hints.predictors.laminar import NO_QUOTA, Quotas
-from matroid_client.hints.sets import Sets
 
 # A union takes the place of the largest one inside it until its rank has grown by this factor.
 # That keeps chains of unions short, and loses little.

@@ -2,13 +2,12 @@
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Indices, Sets
 from matroid_client.hints.matching import with_edited_rows
 from matroid_client.hints.predictors.compiled import compiled
 from matroid_client.hints.predictors.prediction import Mended, Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Answers, Ints
-from matroid_client.queries.group_testing import Indices
 
 
 class GraphPredictor(Predictor):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Sets
 from matroid_client.hints.predictors.prediction import Blocks, Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import EMPTY, Ints
 
 NO_QUOTA = -1

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import NO_SETS, Sets
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import NO_SETS, Sets
 from matroid_client.oracle.batch import EMPTY, Answers, Ints
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Sets
 from matroid_client.hints.predictors.prediction import Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Ints
 
 

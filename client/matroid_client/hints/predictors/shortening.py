@@ -10,10 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Hashes, Indices, Sets, scrambled
 from matroid_client.hints.predictors.compiled import compiled
-from matroid_client.hints.sets import Hashes, Sets, scrambled
 from matroid_client.oracle.batch import Answers, Ints
-from matroid_client.queries.group_testing import Indices
 
 # The 64-bit hashes of this many independent vectors are independent 255 times in 256.
 LONGEST_REST = 56

@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Indices, Sets
 from matroid_client.hints.predictors.compiled import compiled
 from matroid_client.hints.predictors.prediction import Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
-from matroid_client.hints.sets import Sets
 from matroid_client.oracle.batch import Answers, Ints
-from matroid_client.queries.group_testing import Indices
 
 # Circuits are worked out until they have this many members in all, which take 64 MiB.
 MOST_MEMBERS = 1 << 24

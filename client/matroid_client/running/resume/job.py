@@ -7,7 +7,7 @@ from pathlib import Path
 
 from matroid_client.errors import InvalidInput, ResumeMismatch
 from matroid_client.oracle.protocol import Oracle, is_digest
-from matroid_client.text import printable
+from matroid_common.text import printable
 
 log = logging.getLogger("matroid_client")
 

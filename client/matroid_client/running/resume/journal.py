@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matroid_client.algorithms.facts import Facts
 from matroid_client.errors import ResumeMismatch
 from matroid_client.oracle.batch import Batch, Cutter
 from matroid_client.oracle.bill import Bill, Reply
 from matroid_client.oracle.protocol import OnReply
-from matroid_client.running.resume.facts import Facts
 from matroid_client.running.resume.file import ResumeFile
 
 

@@ -26,8 +26,8 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 
+from matroid_client.algorithms.facts import Facts, decode, encode
 from matroid_client.oracle.bill import Bill
-from matroid_client.running.resume.facts import Facts, decode, encode
 from matroid_client.running.resume.file import ResumeFile
 from matroid_client.running.resume.job import Method
 from matroid_client.running.resume.journal import Journal, Recorded, cost_bytes

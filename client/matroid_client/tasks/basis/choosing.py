@@ -3,16 +3,15 @@
 import logging
 from collections.abc import Mapping, Sequence
 
+from matroid_client.algorithms.asking import Asking, seeded
+from matroid_client.algorithms.basis import ALGORITHMS
+from matroid_client.algorithms.basis.state import BasisState, Setting
 from matroid_client.arguments import checked_choice, whole_number
 from matroid_client.errors import InvalidInput
+from matroid_client.hints.basis import run as hinted
+from matroid_client.hints.basis.hinting import Hinting
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking, seeded
 from matroid_client.running.resume.job import Method
-from matroid_client.tasks.basis.algorithms import ALGORITHMS
-from matroid_client.tasks.basis.algorithms.setting import Setting
-from matroid_client.tasks.basis.hinted import run as hinted
-from matroid_client.tasks.basis.hinted.hinting import Hinting
-from matroid_client.tasks.basis.state import BasisState
 
 log = logging.getLogger("matroid_client")
 

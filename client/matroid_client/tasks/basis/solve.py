@@ -3,17 +3,19 @@
 import os
 from collections.abc import Callable, Iterable
 
+import numpy as np
+
+from matroid_client.algorithms.basis.state import BasisState
+from matroid_client.algorithms.weights import digest, preference, total
 from matroid_client.arguments import checked_weights
+from matroid_client.hints.basis.hinting import Hinting
 from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.tasks.basis.choosing import start
-from matroid_client.tasks.basis.hinted.hinting import Hinting
-from matroid_client.tasks.basis.result import BasisResult
-from matroid_client.tasks.basis.state import BasisState
-from matroid_client.tasks.weights import digest, preference, total
+from matroid_client.tasks.basis.result import BasisResult, RankResult
 
 
 def max_weight_basis(
@@ -87,4 +89,71 @@ def max_weight_basis(
             hinting=hinting,
         )
         job = Job(problem=problem, method=method, budget=budget, resume=resume, progress=progress)
+        return drive(asking, state, [oracle], job, report)
+
+
+def rank(
+    oracle: Oracle,
+    *,
+    algorithm: str = "auto",
+    circumference: int | None = None,
+    tolerance: float = 0.0,
+    hint: HintSource | None = None,
+    seed: int = 0,
+    budget: int | None = None,
+    resume: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> RankResult:
+    """The size of a basis, or proven bounds on it.
+
+    Args:
+        oracle: The matroid.
+        algorithm: "auto" for a low bill, "parallel" for few requests, the textbook's "greedy", or
+            the paper's "bounded-circumference".
+        circumference: The size of the largest circuit, which "bounded-circumference" needs.
+        tolerance: Stop once the upper bound is at most 1 + `tolerance` times the lower.
+        hint: What you already know: a result that holds circuits, the path of such a result or of
+            a model, a definition, or a networkx graph. It lowers the bill, and is never believed.
+        seed: Fixes the random choices, and so the queries and the bill.
+        budget: The most to spend, resumed parts included. A run that it stops has `exact=False`.
+        resume: A file that records answers as they arrive. A later run goes on from them.
+        progress: Is called with a `Progress` after each request.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> mc.rank(mc.FunctionOracle(10, lambda chosen: len(chosen) <= 3)).rank
+        3
+    """
+    state = BasisState(np.arange(oracle.size, dtype=np.int32))
+
+    def report(outcome: Outcome) -> RankResult:
+        return RankResult(
+            **outcome.shared_fields(exact=not state.remaining),
+            rank=state.lower_bound,
+            lower_bound=state.lower_bound,
+            upper_bound=state.upper_bound,
+            elements=ascending(state.basis),
+            undecided=ascending(state.undecided),
+            **(hinting.fields(state.place) if hinting else {}),
+        )
+
+    with open_hint(hint, oracle) as matched:
+        hinting = None if matched is None else Hinting(matched, oracle.labels)
+        asking, method = start(
+            algorithm,
+            state,
+            oracle.cost_function,
+            weights=None,
+            circumference=circumference,
+            seed=seed,
+            hinting=hinting,
+        )
+        job = Job(
+            problem={"task": "rank"},
+            method=method,
+            tolerance=tolerance,
+            budget=budget,
+            resume=resume,
+            progress=progress,
+        )
         return drive(asking, state, [oracle], job, report)

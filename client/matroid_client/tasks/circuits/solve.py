@@ -3,12 +3,12 @@
 import os
 from collections.abc import Callable, Sequence
 
+from matroid_client.algorithms.asking import Asking, seeded
 from matroid_client.arguments import whole_number
 from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.queries.asking import Asking, seeded
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from matroid_client.algorithms.facts import Facts
 from matroid_client.oracle.batch import EMPTY, Ints
-from matroid_client.running.resume.facts import Facts
 
 
 class CircuitsState:

@@ -7,7 +7,7 @@ import numpy as np
 from matroid_client.oracle.batch import EMPTY, Batch, Group, Ints
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.examiner import Examiner, Refuted, require
-from matroid_client.text import counted, quoted
+from matroid_common.text import counted, quoted
 
 # A batch ends at either of these sizes, which keeps memory low and the progress bar moving.
 _BATCH_ELEMENTS = 1 << 21

@@ -1,1 +1,7 @@
 """Weighted matroid intersection: the best set that is independent in two matroids."""
+
+from matroid_client.tasks.intersection.result import IntersectionResult
+from matroid_client.tasks.intersection.verify import check_intersection
+from matroid_client.tasks.task import Task
+
+TASKS = [Task(result=IntersectionResult, verify=check_intersection, verify_options=("weights",))]

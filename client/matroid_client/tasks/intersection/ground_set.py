@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from matroid_client.errors import InvalidInput
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.text import counted, quoted
+from matroid_common.text import counted, quoted
 
 log = logging.getLogger("matroid_client")
 

@@ -7,13 +7,13 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from matroid_client.formats.documents import Count, Flag, Number
-from matroid_client.formats.text_table import SHOWN_ROWS, screenful
+from matroid_client.documents import Count, Flag, Number
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
-from matroid_client.text import counted
+from matroid_client.text_table import SHOWN_ROWS, screenful
+from matroid_common.text import counted
 
 Whole = Annotated[int, Field(strict=True)]
 

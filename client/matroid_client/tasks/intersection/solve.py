@@ -5,10 +5,11 @@ import os
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
+from matroid_client.algorithms.asking import seeded
+from matroid_client.algorithms.weights import digest, total
 from matroid_client.arguments import checked_weights, whole_number
 from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.queries.asking import seeded
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method
@@ -20,7 +21,6 @@ from matroid_client.tasks.intersection.ground_set import labelled_one, warn_of_o
 from matroid_client.tasks.intersection.objective import Objective
 from matroid_client.tasks.intersection.result import IntersectionResult, WeightSplit
 from matroid_client.tasks.intersection.state import IntersectionState
-from matroid_client.tasks.weights import digest, total
 
 
 def intersect(

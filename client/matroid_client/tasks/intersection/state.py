@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matroid_client.algorithms.facts import Facts
 from matroid_client.oracle.batch import Answers
-from matroid_client.running.resume.facts import Facts
 from matroid_client.tasks.intersection.algorithms.spans import Exact
 from matroid_client.tasks.intersection.objective import Objective
 

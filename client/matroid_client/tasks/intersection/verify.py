@@ -13,7 +13,7 @@ import numpy as np
 
 from matroid_client.tasks.examiner import Examiner, Refuted, require
 from matroid_client.tasks.intersection.result import IntersectionResult
-from matroid_client.text import counted, quoted
+from matroid_common.text import counted, quoted
 
 _NAMES = ("first", "second")
 # Greedy screens this many elements in one request, and then asks about the survivors one by one.

@@ -3,14 +3,14 @@
 import os
 from collections.abc import Callable
 
+from matroid_client.algorithms import basis
+from matroid_client.algorithms.asking import seeded
 from matroid_client.arguments import whole_number
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.queries.asking import seeded
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method
-from matroid_client.tasks.basis import algorithms as basis
 from matroid_client.tasks.packing.algorithms.auto import REVISION, pack_bases
 from matroid_client.tasks.packing.result import PackingResult
 from matroid_client.tasks.packing.state import PackingState

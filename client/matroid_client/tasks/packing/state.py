@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from matroid_client.algorithms.basis.state import BasisState
+from matroid_client.algorithms.facts import Facts
 from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Ints
-from matroid_client.running.resume.facts import Facts
-from matroid_client.tasks.basis.state import BasisState
 
 
 class PackingState:

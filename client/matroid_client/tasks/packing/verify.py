@@ -7,7 +7,7 @@ import numpy as np
 from matroid_client.tasks.examiner import Examiner, Refuted, require
 from matroid_client.tasks.packing.result import PackingResult
 from matroid_client.tasks.partition.result import Witness
-from matroid_client.text import counted
+from matroid_common.text import counted
 
 
 def check_packing(examiner: Examiner, result: PackingResult) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from matroid_client.formats.documents import Count
-from matroid_client.formats.text_table import SHOWN_ROWS, first_labels, screenful
+from matroid_client.documents import Count
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
-from matroid_client.text import counted
+from matroid_client.text_table import SHOWN_ROWS, first_labels, screenful
+from matroid_common.text import counted
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,13 @@ import os
 from collections.abc import Callable
 from functools import partial
 
+from matroid_client.algorithms.asking import seeded
+from matroid_client.algorithms.lockstep.state import PartitionState
 from matroid_client.arguments import checked_choice, whole_number
 from matroid_client.errors import InvalidInput, LoopError
 from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.queries.asking import seeded
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method
@@ -17,7 +18,6 @@ from matroid_client.tasks.partition.algorithms import ALGORITHMS
 from matroid_client.tasks.partition.algorithms.setting import Setting
 from matroid_client.tasks.partition.hinted import ModelStart
 from matroid_client.tasks.partition.result import PartitionResult, Witness
-from matroid_client.tasks.partition.state import PartitionState
 
 
 def partition(

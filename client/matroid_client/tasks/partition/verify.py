@@ -7,7 +7,7 @@ import numpy as np
 from matroid_client.tasks.examiner import Examiner, Refuted, require
 from matroid_client.tasks.partition.result import PartitionResult, Witness
 from matroid_client.tasks.small_circuits import not_shown_spanned
-from matroid_client.text import counted
+from matroid_common.text import counted
 
 
 def check_partition(examiner: Examiner, result: PartitionResult) -> str:

@@ -10,9 +10,9 @@ from matroid_server.api.exchange import Current
 from matroid_server.api.models import Description, ElementData, Hosted, Limits, Listing
 from matroid_server.api.upload_options import parse_options
 from matroid_server.catalog.definitions import Entry
-from matroid_server.catalog.names import check_name
 from matroid_server.limits import MAX_BATCH_QUERIES, MIB
-from matroid_server.runtime.settings import Settings
+from matroid_server.names import check_name
+from matroid_server.settings import Settings
 
 FEATURES = ["batch", "binary", "prefixes", "idempotency", "names"]
 

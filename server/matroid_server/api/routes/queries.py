@@ -15,13 +15,13 @@ from matroid_server.api.models import BatchAnswer, SingleAnswer
 from matroid_server.billing.keys import Key
 from matroid_server.billing.ledger import Line
 from matroid_server.catalog.hosting import Found
-from matroid_server.catalog.names import OTHER
 from matroid_server.errors import InputError
+from matroid_server.jobs.offload import Lane, Offload
+from matroid_server.jobs.pool import Job
+from matroid_server.jobs.sharing import Requester, unless_gone
 from matroid_server.limits import MAX_ALGORITHM_LENGTH, MAX_IDEMPOTENCY_KEY_LENGTH, MIB
 from matroid_server.matroids import Batch
-from matroid_server.runtime.jobs.pool import Job
-from matroid_server.runtime.jobs.sharing import Requester, unless_gone
-from matroid_server.runtime.offload import Lane, Offload
+from matroid_server.names import OTHER
 
 Decoder = Callable[[bytes], tuple[str, Batch]]
 

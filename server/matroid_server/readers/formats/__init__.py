@@ -1,5 +1,6 @@
 """Every file format, and how a file's is recognised."""
 
+from matroid_common.tables.errors import bad_option, quoted
 from matroid_server.readers.formats import (
     adjacency_list,
     adjacency_matrix,
@@ -22,7 +23,6 @@ from matroid_server.readers.formats import (
 )
 from matroid_server.readers.formats.format import Format
 from matroid_server.readers.source import Source
-from matroid_tables.errors import bad_option, quoted
 
 # In the order in which their signatures are tried.
 FORMATS = (

@@ -4,14 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from matroid_common.tables.delimiters import likeliest_delimiter
+from matroid_common.tables.errors import quoted, unreadable
+from matroid_common.tables.splitting import split_line
+from matroid_common.tables.table import Table
 from matroid_server.readers.formats.format import Format, bad_line, check_count, whole
 from matroid_server.readers.formats.python_values import attributes_in, find_attributes
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.delimiters import likeliest_delimiter
-from matroid_tables.errors import quoted, unreadable
-from matroid_tables.splitting import split_line
-from matroid_tables.table import Table
 
 # What networkx writes first: the command, the time and the graph's name.
 _BANNER = re.compile(r"#.*\n\s*# GMT .*\n\s*#")

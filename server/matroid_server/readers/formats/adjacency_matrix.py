@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 
+from matroid_common.tables.errors import check_limit, listed, quoted, unreadable
+from matroid_common.tables.layout import read_table
+from matroid_common.tables.numbers import is_number, spelled
+from matroid_common.tables.table import SAMPLE_ROWS, Table
+from matroid_common.tables.totals import is_total_name
+from matroid_common.tables.vocabulary import KNOWN, NO_NUMBER, are_automatic, meaning
 from matroid_server import limits
 from matroid_server.readers.formats.format import Format
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.errors import check_limit, listed, quoted, unreadable
-from matroid_tables.layout import read_table
-from matroid_tables.numbers import is_number, spelled
-from matroid_tables.table import SAMPLE_ROWS, Table
-from matroid_tables.totals import is_total_name
-from matroid_tables.vocabulary import KNOWN, NO_NUMBER, are_automatic, meaning
 
 _MARKS = frozenset({"true", "x", "yes"})
 

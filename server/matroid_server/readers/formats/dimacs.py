@@ -1,11 +1,11 @@
 """DIMACS graphs: shortest paths (.gr), colouring (.col), cliques (.clq), and PACE's bare pairs."""
 
+from matroid_common.tables.errors import check_limit, unreadable
+from matroid_common.tables.table import Table
 from matroid_server import limits
 from matroid_server.readers.formats.format import Format, bad_line, check_count, starts_with, whole
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.errors import check_limit, unreadable
-from matroid_tables.table import Table
 
 # Lines about vertices and drawings, which say nothing of the edges.
 _OTHER_LINES = ("n", "d", "v", "x")

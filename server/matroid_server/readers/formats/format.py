@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from matroid_common.tables.errors import TableError, quoted, unreadable
 from matroid_server.readers.source import Source
-from matroid_tables.errors import TableError, quoted, unreadable
 
 
 @dataclass(frozen=True, kw_only=True)

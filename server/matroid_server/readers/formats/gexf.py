@@ -1,10 +1,10 @@
 """GEXF of any version. networkx refuses Gephi's oldest and loses the order of the edges."""
 
+from matroid_common.tables.table import Table
 from matroid_server.readers.formats import xml
 from matroid_server.readers.formats.format import Format, several_graphs
 from matroid_server.readers.shapes import Edges, several_values
 from matroid_server.readers.source import Source
-from matroid_tables.table import Table
 
 
 def read(source: Source) -> Table:

@@ -4,11 +4,11 @@ import html
 import re
 from collections.abc import Iterator
 
+from matroid_common.tables.errors import quoted, unreadable
+from matroid_common.tables.table import Table
 from matroid_server.readers.formats.format import Format, several_graphs
 from matroid_server.readers.shapes import Edges, several_values
 from matroid_server.readers.source import Source
-from matroid_tables.errors import quoted, unreadable
-from matroid_tables.table import Table
 
 _TOKEN = re.compile(r'#.*|("[^"]*"|[\[\]]|[^\s\[\]"]+|")')
 _SIGNATURE = re.compile(r"^\s*graph\s*\[", re.MULTILINE | re.IGNORECASE)

@@ -7,11 +7,11 @@ import re
 
 import numpy as np
 
+from matroid_common.tables.errors import check_limit, unreadable
+from matroid_common.tables.table import SAMPLE_ROWS, Table
 from matroid_server import limits
 from matroid_server.readers.formats.format import Format, check_count, several_graphs
 from matroid_server.readers.source import Source
-from matroid_tables.errors import check_limit, unreadable
-from matroid_tables.table import SAMPLE_ROWS, Table
 
 _HEADER = ">>graph6<<"
 _GRAPH = re.compile(r"[?-~]+")

@@ -2,12 +2,12 @@
 
 from xml.etree.ElementTree import Element
 
+from matroid_common.tables.errors import unreadable
+from matroid_common.tables.table import Table
 from matroid_server.readers.formats import xml
 from matroid_server.readers.formats.format import Format, several_graphs
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.errors import unreadable
-from matroid_tables.table import Table
 
 
 def read(source: Source) -> Table:

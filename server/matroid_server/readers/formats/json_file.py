@@ -2,16 +2,16 @@
 
 import re
 
+from matroid_common.tables import limits
+from matroid_common.tables.errors import check_limit
+from matroid_common.tables.layout import find_table
+from matroid_common.tables.records import read_records
+from matroid_common.tables.table import Sheet
 from matroid_server.matroids import decode_json
 from matroid_server.readers.formats.format import Format, starts_with
 from matroid_server.readers.formats.json_graphs import graph_in
 from matroid_server.readers.formats.table import as_edges
 from matroid_server.readers.source import Source
-from matroid_tables import limits
-from matroid_tables.errors import check_limit
-from matroid_tables.layout import find_table
-from matroid_tables.records import read_records
-from matroid_tables.table import Sheet
 
 _OBJECT_A_LINE = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
 

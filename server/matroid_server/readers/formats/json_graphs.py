@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from matroid_common.tables.errors import quoted, unreadable
+from matroid_common.tables.records import cell_of
+from matroid_common.tables.table import Table
+from matroid_common.tables.vocabulary import ENDS
 from matroid_server.readers.formats.format import several_graphs
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.errors import quoted, unreadable
-from matroid_tables.records import cell_of
-from matroid_tables.table import Table
-from matroid_tables.vocabulary import ENDS
 
 Record = dict[str, Any]
 

@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from itertools import islice
 
+from matroid_common.tables.errors import check_limit, unreadable
+from matroid_common.tables.table import Table
 from matroid_server import limits
 from matroid_server.readers.formats import adjacency_list
 from matroid_server.readers.formats.format import Format, bad_line, check_count, starts_with, whole
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.errors import check_limit, unreadable
-from matroid_tables.table import Table
 
 _HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?", re.ASCII)
 _STARTS_WITH_HEADER = starts_with(r"\d+([ \t]+\d+){1,3}[ \t]*\n")

@@ -2,13 +2,13 @@
 
 import re
 
+from matroid_common.tables.packed import split_regular
+from matroid_common.tables.splitting import split_line
+from matroid_common.tables.table import Table
 from matroid_server.readers.formats.format import Format, bad_line
 from matroid_server.readers.formats.python_values import attributes_in, find_attributes
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.packed import split_regular
-from matroid_tables.splitting import split_line
-from matroid_tables.table import Table
 
 _ONLY_WEIGHTS = re.compile(r"(?:[^\s{},;]++ [^\s{},;]++ \{'weight': [-+.\de]++\}\n)++")
 _EXPECTED = (

@@ -3,6 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from matroid_common.tables.errors import unreadable
+from matroid_common.tables.numbers import is_number, is_zero
+from matroid_common.tables.table import Table
 from matroid_server.readers.formats.format import (
     Format,
     bad_line,
@@ -12,9 +15,6 @@ from matroid_server.readers.formats.format import (
 )
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.errors import unreadable
-from matroid_tables.numbers import is_number, is_zero
-from matroid_tables.table import Table
 
 _WORD = re.compile(r'"[^"]*"|\S+')
 # An edge may begin with the number of its relation, and end with the times at which it exists.

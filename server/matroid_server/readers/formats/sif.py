@@ -1,10 +1,10 @@
 """Cytoscape's SIF: a vertex, a kind of interaction, and any number of other vertices."""
 
+from matroid_common.tables.splitting import split_line
+from matroid_common.tables.table import Table
 from matroid_server.readers.formats.format import Format, bad_line
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.splitting import split_line
-from matroid_tables.table import Table
 
 # The kinds that Cytoscape's manual suggests, and its default.
 _KINDS = frozenset({"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts with", "interacts"})

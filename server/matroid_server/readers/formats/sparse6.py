@@ -7,13 +7,13 @@ import re
 
 import numpy as np
 
+from matroid_common.tables.errors import check_limit, unreadable
+from matroid_common.tables.table import Table
 from matroid_server import limits
 from matroid_server.readers.formats.format import Format, several_graphs
 from matroid_server.readers.formats.graph6 import ZERO, vertex_count
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.errors import check_limit, unreadable
-from matroid_tables.table import Table
 
 _HEADER = ">>sparse6<<"
 _GRAPH = re.compile(r":[?-~]+")

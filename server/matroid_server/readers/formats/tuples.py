@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 
+from matroid_common.tables.errors import unreadable
+from matroid_common.tables.layout import find_table
+from matroid_common.tables.table import Row, Sheet, Table
 from matroid_server.readers.formats.format import Format, bad_line
 from matroid_server.readers.formats.python_values import NUMPY_VALUE, attributes_in
 from matroid_server.readers.formats.table import as_edges
 from matroid_server.readers.shapes import Edges
 from matroid_server.readers.source import Source
-from matroid_tables.errors import unreadable
-from matroid_tables.layout import find_table
-from matroid_tables.table import Row, Sheet, Table
 
 _LIST = re.compile(r"\s*(?:\w+\s*=\s*)?(?:\w+\()?[\[{]\s*(?=\()")
 _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|[()\[\]{},]|[^()\[\]{},'"]+|.""")

@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
+from matroid_common.tables import limits
+from matroid_common.tables.errors import check_limit, unreadable
 from matroid_server.readers.source import Source
-from matroid_tables import limits
-from matroid_tables.errors import check_limit, unreadable
 
 
 def has_root(name: str) -> Callable[[Source], object]:

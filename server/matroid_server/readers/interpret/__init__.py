@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
+from matroid_common.tables.errors import bad_option, quoted
+from matroid_common.tables.table import Table
 from matroid_server.matroids import parse_definition
 from matroid_server.readers.interpret import graphs, incomplete, items, jobs, matrices, weights
 from matroid_server.readers.interpret.columns import Columns, Fields
@@ -11,8 +13,6 @@ from matroid_server.readers.interpret.recognising import evident_family
 from matroid_server.readers.options import ReadOptions
 from matroid_server.readers.shapes import Matrix
 from matroid_server.readers.source import Source
-from matroid_tables.errors import bad_option, quoted
-from matroid_tables.table import Table
 
 
 class Meaning(NamedTuple):

@@ -4,12 +4,12 @@ from collections.abc import Callable, Collection
 from itertools import combinations
 from typing import NamedTuple
 
+from matroid_common.tables import vocabulary
+from matroid_common.tables.errors import bad_option, listed, quoted, unreadable
+from matroid_common.tables.numbers import is_number, is_value
+from matroid_common.tables.table import Table
+from matroid_common.tables.vocabulary import are_automatic, meaning, pair_stem
 from matroid_server.readers.source import Source
-from matroid_tables import vocabulary
-from matroid_tables.errors import bad_option, listed, quoted, unreadable
-from matroid_tables.numbers import is_number, is_value
-from matroid_tables.table import Table
-from matroid_tables.vocabulary import are_automatic, meaning, pair_stem
 
 Fields = dict[str, object]
 

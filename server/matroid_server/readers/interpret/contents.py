@@ -4,11 +4,11 @@ import re
 from functools import cache
 from itertools import combinations, islice
 
-from matroid_tables import vocabulary
-from matroid_tables.dates import is_moment
-from matroid_tables.numbers import holds_numbers
-from matroid_tables.table import Table
-from matroid_tables.vocabulary import MISSING, meaning
+from matroid_common.tables import vocabulary
+from matroid_common.tables.dates import is_moment
+from matroid_common.tables.numbers import holds_numbers
+from matroid_common.tables.table import Table
+from matroid_common.tables.vocabulary import MISSING, meaning
 
 Pair = tuple[int, int]
 

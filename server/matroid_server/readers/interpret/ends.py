@@ -1,13 +1,13 @@
 """Which two columns are the ends of the edges, by the options and by the columns' names."""
 
+from matroid_common.tables import vocabulary
+from matroid_common.tables.errors import unreadable
+from matroid_common.tables.numbers import holds_numbers
+from matroid_common.tables.table import Table
 from matroid_server.readers.interpret import lookalikes
 from matroid_server.readers.interpret.columns import Columns, has_names, named, paired
 from matroid_server.readers.interpret.contents import AMOUNTS, Contents, Pair
 from matroid_server.readers.interpret.guessing import guess_ends
-from matroid_tables import vocabulary
-from matroid_tables.errors import unreadable
-from matroid_tables.numbers import holds_numbers
-from matroid_tables.table import Table
 
 ONE_COLUMN = "an edge needs two columns, and the file has one; see --delimiter and --format"
 

@@ -7,12 +7,12 @@ Each step below returns None for such a doubt.
 
 from typing import NoReturn
 
+from matroid_common.tables.errors import unreadable
+from matroid_common.tables.numbers import count_up, is_value
+from matroid_common.tables.table import Table
+from matroid_common.tables.vocabulary import NOUNS, meaning
 from matroid_server.readers.interpret.columns import Columns, has_names
 from matroid_server.readers.interpret.contents import AMOUNTS, COMPARED_COLUMNS, Contents, Pair
-from matroid_tables.errors import unreadable
-from matroid_tables.numbers import count_up, is_value
-from matroid_tables.table import Table
-from matroid_tables.vocabulary import NOUNS, meaning
 
 
 def guess_ends(columns: Columns) -> Pair:

@@ -2,12 +2,12 @@
 
 import unicodedata
 
+from matroid_common.tables import vocabulary
+from matroid_common.tables.errors import quoted
 from matroid_server.readers.interpret import ends
 from matroid_server.readers.interpret.columns import NUMBER, Columns, Fields, named
 from matroid_server.readers.interpret.jobs import whole_numbers
 from matroid_server.readers.source import Source
-from matroid_tables import vocabulary
-from matroid_tables.errors import quoted
 
 
 def assign_groups(columns: Columns) -> None:

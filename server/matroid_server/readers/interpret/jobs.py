@@ -1,13 +1,13 @@
 """Rows as jobs that each take one slot. With dates, a slot is a day."""
 
+from matroid_common.tables import vocabulary
+from matroid_common.tables.dates import date_order, day_number, has_time_of_day, is_date
+from matroid_common.tables.errors import bad_option, quoted
+from matroid_common.tables.numbers import is_number, read_numbers
+from matroid_common.tables.table import Table
+from matroid_common.tables.vocabulary import TIME
 from matroid_server import limits
 from matroid_server.readers.interpret.columns import Columns, Expected, Fields, named, paired
-from matroid_tables import vocabulary
-from matroid_tables.dates import date_order, day_number, has_time_of_day, is_date
-from matroid_tables.errors import bad_option, quoted
-from matroid_tables.numbers import is_number, read_numbers
-from matroid_tables.table import Table
-from matroid_tables.vocabulary import TIME
 
 SLOT_ADVICE = "write slots as whole numbers, or days as in 2025-01-31"
 

@@ -1,12 +1,12 @@
 """Tables that could pass for a list of edges, and are likely to be something else."""
 
+from matroid_common.tables.dates import is_date, is_moment
+from matroid_common.tables.errors import quoted, unreadable
+from matroid_common.tables.numbers import count_up, holds_numbers, is_number, is_value, is_zero
+from matroid_common.tables.table import SAMPLE_ROWS, Table, extent
+from matroid_common.tables.vocabulary import MISSING, meaning
 from matroid_server.readers.interpret.columns import Columns, has_names
 from matroid_server.readers.interpret.jobs import SLOT_ADVICE
-from matroid_tables.dates import is_date, is_moment
-from matroid_tables.errors import quoted, unreadable
-from matroid_tables.numbers import count_up, holds_numbers, is_number, is_value, is_zero
-from matroid_tables.table import SAMPLE_ROWS, Table, extent
-from matroid_tables.vocabulary import MISSING, meaning
 
 # Lists of edges seldom have more numbers on a line: two ends, a weight, a time and one more.
 _WIDEST_EDGE = 5

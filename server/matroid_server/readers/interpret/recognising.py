@@ -2,13 +2,13 @@
 
 import re
 
+from matroid_common.tables import vocabulary
+from matroid_common.tables.errors import TableError, unreadable
+from matroid_common.tables.numbers import holds_numbers, is_value
+from matroid_common.tables.table import Table
 from matroid_server.readers.interpret import ends, jobs
 from matroid_server.readers.interpret.columns import named
 from matroid_server.readers.interpret.lookalikes import holds_times
-from matroid_tables import vocabulary
-from matroid_tables.errors import TableError, unreadable
-from matroid_tables.numbers import holds_numbers, is_value
-from matroid_tables.table import Table
 
 # Beside a column with one of these names, a start and an end are times however they are written.
 _JOBS = ("job", "task", "project", "shift", "meeting", "activity", "event")

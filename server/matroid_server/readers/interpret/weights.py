@@ -3,6 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from matroid_common.tables import vocabulary
+from matroid_common.tables.errors import TableError, bad_option, unreadable
+from matroid_common.tables.numbers import count_up, holds_numbers, read_numbers
+from matroid_common.tables.table import Table
+from matroid_common.tables.vocabulary import meaning
 from matroid_server import limits
 from matroid_server.readers.interpret.columns import (
     Columns,
@@ -10,11 +15,6 @@ from matroid_server.readers.interpret.columns import (
     has_names,
     named,
 )
-from matroid_tables import vocabulary
-from matroid_tables.errors import TableError, bad_option, unreadable
-from matroid_tables.numbers import count_up, holds_numbers, read_numbers
-from matroid_tables.table import Table
-from matroid_tables.vocabulary import meaning
 
 # Times with this many digits are the seconds since 1970. Shorter ones may be durations.
 _TIMESTAMP_DIGITS = 9

@@ -8,7 +8,7 @@ import pytest
 import matroid_client as mc
 from matroid_client.cli.options import Connection
 from matroid_client.cli.reading import Reading
-from matroid_client.tasks.intersection.side_options import SideOptions
+from matroid_client.cli.sides import SideOptions
 from tests.support.pairs import colourful_forest, oracles
 from tests.support.servers import add_key, bearer, ledger_total, matroid, running_server
 

@@ -1,12 +1,12 @@
 """`matroid loops`."""
 
+from matroid_client.tasks.loops.solve import loops
+
 from matroid_client.cli.options import Connection, Solving, Source
 from matroid_client.cli.output import Output
 from matroid_client.cli.reading import Reading
 from matroid_client.cli.solving import solve
 from matroid_client.cli.sources import open_source
-
-from .solve import loops
 
 
 def command(

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from matroid_client.algorithms.asking import each_with
 from matroid_client.oracle.batch import EMPTY
-from matroid_client.queries.asking import each_with
 from matroid_client.running.driver import Job, drive
 from matroid_client.running.resume.job import Method
 
-from .task import LoopsResult
+from . import LoopsResult
 
 
 class State:

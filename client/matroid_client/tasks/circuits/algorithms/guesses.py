@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matroid_client.algorithms.asking import Asking, Random, separately
+from matroid_client.algorithms.circuit_search import Search, find_circuits
+from matroid_client.algorithms.narrowing import MOST_CELLS
 from matroid_client.hints.hint import Hint
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.batch import EMPTY, Ints
-from matroid_client.queries.asking import Asking, Random, separately
-from matroid_client.queries.circuit_search import Search, find_circuits
-from matroid_client.queries.narrowing import MOST_CELLS
 from matroid_client.tasks.circuits.algorithms.members import Offers
 from matroid_client.tasks.circuits.algorithms.pivoting import BinaryTable
 from matroid_client.tasks.circuits.state import CircuitsState

@@ -14,8 +14,8 @@ from itertools import chain
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Floats, Indices
 from matroid_client.oracle.batch import Ints
-from matroid_client.queries.group_testing import Floats, Indices
 
 # A leader is chosen on the evidence of a member's shortest circuits, this many,
 EVIDENCE = 8

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from matroid_client.algorithms.asking import Asking, ask
+from matroid_client.algorithms.basis.runs import Runs
+from matroid_client.algorithms.basis.state import BasisState
 from matroid_client.oracle.batch import Ints
-from matroid_client.queries.asking import Asking, ask
-from matroid_client.tasks.basis.algorithms.runs import Runs
-from matroid_client.tasks.basis.state import BasisState
 from matroid_client.tasks.circuits.state import CircuitsState
 
 

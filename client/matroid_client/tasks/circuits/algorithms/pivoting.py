@@ -11,9 +11,9 @@ from itertools import islice
 
 import numpy as np
 
+from matroid_client.algorithms.asking import Asking, separately
+from matroid_client.algorithms.circuit_search import Search, find_circuits
 from matroid_client.oracle.batch import Ints
-from matroid_client.queries.asking import Asking, separately
-from matroid_client.queries.circuit_search import Search, find_circuits
 from matroid_client.tasks.circuits.state import CircuitsState
 
 # One call looks at about this many entries of the table, which takes about a second.

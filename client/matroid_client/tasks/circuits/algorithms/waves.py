@@ -7,11 +7,10 @@ and they show where to look for later ones (`layout`) and which members to excha
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Indices
+from matroid_client.algorithms.asking import Asking, Random, each_with, together
+from matroid_client.algorithms.narrowing import THRIFTY, Chunks, Narrowing
 from matroid_client.oracle.batch import EMPTY, Ints
-from matroid_client.queries.asking import Asking, Random, each_with
-from matroid_client.queries.group_testing import Indices
-from matroid_client.queries.interleaving import together
-from matroid_client.queries.narrowing import THRIFTY, Chunks, Narrowing
 from matroid_client.tasks.circuits.algorithms.layout import Layout, lay_out
 from matroid_client.tasks.circuits.algorithms.members import Offers
 from matroid_client.tasks.circuits.algorithms.pivoting import shorten

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from matroid_client.algorithms.asking import Asking, ask, separately
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.batch import EMPTY, Ints
-from matroid_client.queries.asking import Asking, ask, separately
 
 if TYPE_CHECKING:
     from matroid_client.hints.hint import Hint

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from matroid_client.algorithms.asking import Asking, each_with
 from matroid_client.oracle.batch import EMPTY, Batch, Ints, PrefixGroup
-from matroid_client.queries.asking import Asking, each_with
 
 # The fewest elements that one request screens.
 _LEAST_SCREENED = 24

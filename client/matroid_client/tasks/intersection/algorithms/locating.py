@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Indices, ranges
+from matroid_client.algorithms.asking import Asking
 from matroid_client.oracle.batch import Answers, Batch, Ints
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking
-from matroid_client.queries.group_testing import Indices, ranges
 
 # The most blocks into which a stretch is cut. More would save requests and add queries.
 _MOST_BLOCKS = 20

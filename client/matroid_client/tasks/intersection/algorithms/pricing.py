@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from matroid_client.algorithms.asking import Asking, Random, addressed_to, ask
 from matroid_client.oracle.batch import Ints
-from matroid_client.queries.asking import Asking, Random, addressed_to, ask
 from matroid_client.tasks.intersection.algorithms.side import Side
 from matroid_client.tasks.intersection.algorithms.splitting import Splitting
 from matroid_client.tasks.intersection.state import IntersectionState, Levels

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from matroid_client.algorithms.asking import Asking, each_with, separately
+from matroid_client.algorithms.circuit_search import Search, find_circuits
 from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Answers, Ints, PrefixGroup
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking, each_with, separately
-from matroid_client.queries.circuit_search import Search, find_circuits
 from matroid_client.tasks.intersection.algorithms.advice import Adviser
 from matroid_client.tasks.intersection.algorithms.extending import extend, parallel_pairs
 from matroid_client.tasks.intersection.algorithms.locating import locate

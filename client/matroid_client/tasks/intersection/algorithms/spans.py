@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from matroid_client.algorithms.arrays import Indices
 from matroid_client.oracle.batch import EMPTY, Answers, Ints
-from matroid_client.queries.group_testing import Indices
 
 Exact = NDArray[Any]
 """Integers: of 64 bits where every sum fits, and Python's own where not."""

@@ -7,15 +7,15 @@ If some set is short of a basis, the pool's lowest level keeps rising. An empty 
 gives a witness, so the search ends whatever the oracle answers.
 """
 
+from matroid_client.algorithms.asking import Asking, Random
+from matroid_client.algorithms.basis.parallel import decide_in_parallel
+from matroid_client.algorithms.lockstep.lockstep import Lockstep
+from matroid_client.algorithms.lockstep.sets import LevelledSets
+from matroid_client.algorithms.lockstep.state import confirm
 from matroid_client.errors import InvalidInput
 from matroid_client.oracle.batch import EMPTY
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking, Random
-from matroid_client.tasks.basis.algorithms.parallel import decide_in_parallel
 from matroid_client.tasks.packing.state import PackingState
-from matroid_client.tasks.partition.algorithms.parallel.lockstep import Lockstep
-from matroid_client.tasks.partition.algorithms.parallel.sets import LevelledSets
-from matroid_client.tasks.partition.state import confirm
 
 # Goes up whenever this file comes to ask other queries.
 REVISION = 1

@@ -1,7 +1,7 @@
 """The algorithms that find a smallest partition."""
 
 from matroid_client.tasks.partition.algorithms.auto import auto_partition
-from matroid_client.tasks.partition.algorithms.parallel.algorithm import parallel_partition
+from matroid_client.tasks.partition.algorithms.parallel import parallel_partition
 from matroid_client.tasks.partition.algorithms.push_relabel import push_relabel
 from matroid_client.tasks.partition.algorithms.setting import Algorithm
 

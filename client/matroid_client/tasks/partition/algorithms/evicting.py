@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import lengths_of
+from matroid_client.algorithms.asking import Asking
+from matroid_client.algorithms.group_testing import CountedGroupTester, tailed_rows
+from matroid_client.algorithms.odds import Odds
 from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import Ints
-from matroid_client.queries.asking import Asking
-from matroid_client.queries.group_testing import CountedGroupTester, lengths_of, tailed_rows
-from matroid_client.queries.odds import Odds
 from matroid_client.tasks.partition.algorithms.partial_partition import KINDS, PartialPartition
 
 # A long circuit ends near the end of its row, so odds are learned by the distance from there.

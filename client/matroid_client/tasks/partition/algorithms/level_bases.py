@@ -8,19 +8,20 @@ from collections import defaultdict
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Floats, Indices, lengths_of
+from matroid_client.algorithms.asking import Asking, each_with
+from matroid_client.algorithms.group_testing import GroupTester, hazard
+from matroid_client.algorithms.lockstep.state import PartitionState
+from matroid_client.algorithms.odds import LIKELY, Odds
 from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Answers, Ints
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking, each_with
-from matroid_client.queries.group_testing import Floats, GroupTester, Indices, hazard, lengths_of
-from matroid_client.queries.odds import LIKELY, Odds
 from matroid_client.tasks.partition.algorithms.partial_partition import (
     KINDS,
     PartialPartition,
     at_or_above,
     by_key,
 )
-from matroid_client.tasks.partition.state import PartitionState
 
 # A sweep looks inside the sets for elements that belong higher, and is paid for from a credit.
 # An element that rises after its eviction could have risen in place. It adds the price of this

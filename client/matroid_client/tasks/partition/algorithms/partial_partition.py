@@ -11,9 +11,9 @@ from typing import Self
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Indices
+from matroid_client.algorithms.odds import NearbyRejections
 from matroid_client.oracle.batch import EMPTY, Ints
-from matroid_client.queries.group_testing import Indices
-from matroid_client.queries.odds import NearbyRejections
 
 # An element's kind says how many of these counts its own refusals reach, and its neighbours'.
 _OWN_STEPS, _NEARBY_STEPS = np.array([1, 3]), np.array([1, 2, 4, 7])

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matroid_client.algorithms.arrays import Floats, Indices, ranges
+from matroid_client.algorithms.asking import Asking, Random, each_with
+from matroid_client.algorithms.group_testing import GroupTester, tailed_rows
+from matroid_client.algorithms.odds import LIKELY, Odds
 from matroid_client.oracle.batch import Answers, Ints
-from matroid_client.queries.asking import Asking, Random, each_with
-from matroid_client.queries.group_testing import Floats, GroupTester, Indices, ranges, tailed_rows
-from matroid_client.queries.odds import LIKELY, Odds
 from matroid_client.tasks.partition.algorithms.evicting import Evictor
 from matroid_client.tasks.partition.algorithms.partial_partition import (
     KINDS,

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from matroid_client.algorithms.asking import Asking, Random
+from matroid_client.algorithms.lockstep.state import PartitionState
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.queries.asking import Asking, Random
-from matroid_client.tasks.partition.state import PartitionState
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,45 @@
+"""`matroid basis`."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from matroid_client.algorithms.basis import ADVICE, ALGORITHMS
+from matroid_client.cli.hinting import HintFile, open_hinted
+from matroid_client.cli.options import Circumference, Connection, Minimize, Solving, Source
+from matroid_client.cli.output import Output
+from matroid_client.cli.reading import Reading, Weights
+from matroid_client.cli.solving import choice, solve
+from matroid_client.tasks.basis.solve import max_weight_basis
+
+if TYPE_CHECKING:
+    BasisAlgorithm = str
+else:
+    BasisAlgorithm = choice(ALGORITHMS, ADVICE)
+
+
+def command(
+    matroid: Source,
+    *,
+    algorithm: BasisAlgorithm = "auto",
+    circumference: Circumference = None,
+    minimize: Minimize = False,
+    weights: Weights,
+    hint: HintFile = None,
+    solving: Solving,
+    output: Output,
+    reading: Reading,
+    connection: Connection,
+) -> None:
+    """Find a basis of greatest weight, or of least."""
+    output.check(matroid, weights.weights_file, hint, solving.resume)
+    opened = open_hinted(matroid, hint, reading, connection, needs_weights=not weights.weights_file)
+    with opened as (oracle, matched):
+        solver = partial(
+            max_weight_basis,
+            weights=weights.read(oracle),
+            algorithm=algorithm,
+            circumference=circumference,
+            minimize=minimize,
+            hint=matched,
+        )
+        solve(solver, oracle, solving, output, algorithm=algorithm)

@@ -1,0 +1,53 @@
+"""`matroid intersect`."""
+
+from functools import partial
+from typing import Annotated
+
+from typer import Argument
+
+from matroid_client.cli.options import Connection, Solving, Tolerance, flag
+from matroid_client.cli.output import Output
+from matroid_client.cli.reading import Reading, Weights
+from matroid_client.cli.sides import SideOptions, open_pair
+from matroid_client.cli.solving import solve
+from matroid_client.tasks.intersection.ground_set import labelled_one
+from matroid_client.tasks.intersection.solve import intersect
+
+
+def command(
+    first_source: Annotated[
+        str, Argument(metavar="FIRST", help="A file, a matroid's URL, or a name on --server.")
+    ],
+    second_source: Annotated[
+        str | None,
+        Argument(metavar="SECOND", help="Another. Without it, the file is read twice."),
+    ] = None,
+    *,
+    sides: SideOptions,
+    largest: Annotated[bool, flag("largest", "Find the heaviest of the largest sets.")] = False,
+    minimize: Annotated[bool, flag("minimize", "Find the lightest of the largest sets.")] = False,
+    tolerance: Tolerance = 0,
+    weights: Weights,
+    solving: Solving,
+    output: Output,
+    reading: Reading,
+    connection: Connection,
+) -> None:
+    """Find the heaviest set that is independent in two matroids."""
+    settings = sides.settings(connection)
+    hint_files = [side.hint for side in settings]
+    output.check(first_source, second_source, *hint_files, weights.weights_file, solving.resume)
+    needed = weights.weights_file is None
+    opened = open_pair(first_source, second_source, settings, reading, needs_weights=needed)
+    with opened as (oracles, hints):
+        solver = partial(
+            intersect,
+            second=oracles[1],
+            weights=weights.read(labelled_one(*oracles)),
+            largest=largest,
+            minimize=minimize,
+            first_hint=hints[0],
+            second_hint=hints[1],
+            tolerance=tolerance,
+        )
+        solve(solver, oracles[0], solving, output)

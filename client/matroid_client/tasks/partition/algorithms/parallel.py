@@ -1,0 +1,83 @@
+"""The smallest partition in few requests.
+
+Like `auto` it comes down from above, by dissolving sets into the pool. Unlike it, it never waits
+for an attempt to end and never goes back: it dissolves more sets once most of the pool is placed,
+and adds empty ones when a witness shows that they are needed. All levels and flats are kept.
+"""
+
+import numpy as np
+
+from matroid_client.algorithms.asking import Asking
+from matroid_client.algorithms.lockstep.lockstep import Lockstep
+from matroid_client.algorithms.lockstep.sets import LevelledSets
+from matroid_client.algorithms.lockstep.splitting import split
+from matroid_client.algorithms.lockstep.state import PartitionState, confirm
+from matroid_client.errors import NotAMatroid
+from matroid_client.tasks.partition.algorithms.setting import Setting
+
+# The share of the sets that is dissolved at once: the first while every element finds room at once,
+# and the second from when some element has had to rise. To go far below the optimum is all waste.
+BOLDEST, TIMIDEST = 0.5, 0.15
+# In between, the share falls by this factor times the part of the sets that one element has tried.
+CAUTION = 3.0
+# More sets are dissolved when the pool is down to this share of what the last ones held,
+DRAINED = 0.3
+# and at most this many of its elements for each set have risen, which hints that k is too small.
+STUCK = 0.3
+
+
+def parallel_partition(state: PartitionState, setting: Setting) -> Asking[None]:
+    if state.lower_bound == state.upper_bound:
+        return
+    if state.parts is None:
+        yield from split(state, setting.random.permutation(state.size).astype(np.int32))
+    if state.parts and state.lower_bound < len(state.parts):
+        sets = LevelledSets(state.size, state.parts, setting.random)
+        yield from _descend(state, Lockstep(sets, setting.price))
+        yield from confirm(state.parts)
+
+
+def _descend(state: PartitionState, lockstep: Lockstep) -> Asking[None]:
+    """Once sets have been added, their number is the lower bound, and so it never falls again."""
+    sets, dissolved = lockstep.sets, 0
+    while state.parts and state.lower_bound < len(state.parts):
+        pool, k = lockstep.layout.pool, sets.count
+        risen = np.count_nonzero(sets.level[pool])
+        if k < state.lower_bound:
+            lockstep.resize(state.lower_bound)
+        elif k > state.lower_bound and len(pool) <= DRAINED * dissolved and risen <= STUCK * k:
+            lockstep.resize(max(state.lower_bound, k - max(1, int(_share(lockstep) * k))))
+            dissolved = len(lockstep.layout.pool) - len(pool)
+        else:
+            yield from lockstep.step()
+            _look_for_witness(state, lockstep)
+            _look_for_parts(state, lockstep)
+
+
+def _share(lockstep: Lockstep) -> float:
+    if lockstep.layout.levels > 1:
+        return TIMIDEST
+    most_tried = int(lockstep.sets.tried.max()) / lockstep.sets.count
+    return max(TIMIDEST, BOLDEST / (1 + CAUTION * most_tried))
+
+
+def _look_for_parts(state: PartitionState, lockstep: Lockstep) -> None:
+    """The sets are parts, and so are the pool's elements that left one set together."""
+    sets, pool = lockstep.sets, lockstep.layout.pool
+    _, counts = np.unique(sets.origin[pool], return_counts=True)
+    if state.parts and sets.count + len(counts) < len(state.parts):
+        by_origin = sets.names[pool[sets.origin[pool].argsort(stable=True)]]
+        state.found_parts([*lockstep.layout.whole_sets(), *np.split(by_origin, counts.cumsum())])
+
+
+def _look_for_witness(state: PartitionState, lockstep: Lockstep) -> None:
+    """An empty level below an element of the pool gives one, which bounds the levels."""
+    for span in lockstep.spans():
+        if span.size > state.lower_bound * len(span.basis):
+            elements = lockstep.elements_of(span)
+            if not len(span.basis):
+                raise NotAMatroid(
+                    f"the oracle is not a matroid: its answers make element {elements[0]} a loop, "
+                    "and also a member of an independent set"
+                )
+            state.found_witness(elements, span.basis.copy())

@@ -1,1 +1,0 @@
-"""The size of a basis. It shares the algorithms of the best basis."""

@@ -1,0 +1,1 @@
+"""Wiring, listening, the private server and the `matroid-server` command."""

@@ -1,0 +1,173 @@
+"""The server's child processes: starting them, reusing them and killing them."""
+
+import asyncio
+import multiprocessing
+import os
+import signal
+import socket
+import subprocess
+import sys
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Generic, NamedTuple, Self, TypeVar
+
+from matroid_server.jobs import child, messages
+from matroid_server.jobs.messages import LargeBytes, Packed
+
+T = TypeVar("T")
+
+# Each idle child keeps the matroid that it was asked about last, so they are few and short-lived.
+_MAX_IDLE = 8
+_IDLE_SECONDS = 60.0
+# Python's objects for this much input take some tens of megabytes.
+_BLOATING_BYTES = 1 << 20
+# On Windows, every signal but Ctrl-C and Ctrl-Break ends a process at once.
+_KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
+
+
+class Job(NamedTuple, Generic[T]):
+    """A call to make. The function, its arguments and its result must pickle."""
+
+    function: Callable[..., T]
+    arguments: tuple[object, ...]
+    subject: Packed[Any] | None = None
+    """Unpacked, the function's first argument. It is not sent again to a child that has it."""
+
+
+class Child:
+    """The server's end of one child process."""
+
+    def __init__(self, connection: socket.socket, pid: int) -> None:
+        self._connection, self._pid = connection, pid
+        self._subject: weakref.ref[Packed[Any]] | None = None
+        self.bloated = False
+        """Whether it has parsed so much that it holds memory which it would never give back."""
+
+    @classmethod
+    async def started_by(cls, start: Callable[[socket.socket], None]) -> Self:
+        ours, theirs = socket.socketpair()
+        ours.setblocking(False)
+        try:
+            with theirs:
+                start(theirs)
+            return cls(ours, await messages.receive_async(ours))
+        except BaseException:
+            ours.close()
+            raise
+
+    @property
+    def alive(self) -> bool:
+        try:
+            return bool(self._connection.recv(1, socket.MSG_PEEK))
+        except OSError as error:
+            return isinstance(error, BlockingIOError)
+
+    def has(self, subject: Packed[Any] | None) -> bool:
+        return subject is None or (self._subject is not None and self._subject() is subject)
+
+    async def do(self, job: Job[T]) -> T | Exception:
+        """The job's result, or what it raised."""
+        arguments = tuple(LargeBytes(a) if isinstance(a, bytes) else a for a in job.arguments)
+        if any(isinstance(a, bytes) and len(a) > _BLOATING_BYTES for a in job.arguments):
+            self.bloated = True
+        new_subject = None if self.has(job.subject) else job.subject
+        if new_subject is not None:
+            self._subject = weakref.ref(new_subject)
+        order = child.Order(job.function, arguments, job.subject is not None, new_subject)
+        try:
+            await messages.send_async(self._connection, order)
+            outcome: T | Exception = await messages.receive_async(self._connection)
+        except (EOFError, ConnectionError):
+            raise RuntimeError("a child process died, perhaps for lack of memory") from None
+        return outcome
+
+    def kill(self) -> None:
+        if self.alive:  # The id of a process that has ended may be another's by now.
+            with suppress(OSError):
+                os.kill(self._pid, _KILL)
+        self._connection.close()
+
+
+class Pool:
+    """Hands out children. It does not limit their number: `Slots` do."""
+
+    def __init__(self, *, fork: bool = hasattr(os, "fork")) -> None:
+        self._fork_server = _ForkServer() if fork else None
+        self._idle: dict[Child, asyncio.TimerHandle] = {}
+        """The longest idle first, each with the timer that ends it."""
+
+    async def take(self, subject: Packed[Any] | None) -> Child:
+        """An idle child that has this subject, or else any idle one, or else a new one."""
+        while self._idle:
+            suited = (idle for idle in reversed(self._idle) if idle.has(subject))
+            chosen = next(suited, next(iter(self._idle)))
+            self._idle.pop(chosen).cancel()
+            if chosen.alive:
+                return chosen
+            chosen.kill()
+        return await Child.started_by(self._fork_server.fork if self._fork_server else _spawn)
+
+    async def do(self, taken: Child, job: Job[T]) -> T:
+        """Have a taken child do a job, and take it back. If this is cancelled, it is killed."""
+        try:
+            outcome = await taken.do(job)
+        except BaseException:
+            taken.kill()
+            raise
+        if len(self._idle) < _MAX_IDLE and not taken.bloated:
+            loop = asyncio.get_running_loop()
+            self._idle[taken] = loop.call_later(_IDLE_SECONDS, self._retire, taken)
+        else:
+            taken.kill()
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+    def close(self) -> None:
+        for idle in list(self._idle):
+            self._retire(idle)
+        if self._fork_server:
+            self._fork_server.close()
+
+    def _retire(self, idle: Child) -> None:
+        self._idle.pop(idle).cancel()
+        idle.kill()
+
+
+class _ForkServer:
+    """The server's end of the process that forks the children. It leads their process group."""
+
+    def __init__(self) -> None:
+        self._start()
+
+    def fork(self, connection: socket.socket) -> None:
+        try:
+            socket.send_fds(self._control, [b"+"], [connection.fileno()])
+        except ConnectionError:  # Something has killed it.
+            self.close()
+            self._start()
+            socket.send_fds(self._control, [b"+"], [connection.fileno()])
+
+    def close(self) -> None:
+        with suppress(OSError):
+            os.killpg(self._process.pid, _KILL)
+        self._process.wait()
+        self._control.close()
+
+    def _start(self) -> None:
+        self._control, theirs = socket.socketpair()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", child.__name__],
+                stdin=theirs.fileno(),
+                stdout=subprocess.DEVNULL,
+                start_new_session=True,
+                # A process that forks must have no other threads, and NumPy would start some.
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            )
+
+
+def _spawn(connection: socket.socket) -> None:
+    context = multiprocessing.get_context("spawn")
+    context.Process(target=child.do_jobs_unforked, args=(connection,)).start()

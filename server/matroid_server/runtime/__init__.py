@@ -1,1 +1,0 @@
-"""Settings, start-up, listening, logs and the private server."""
