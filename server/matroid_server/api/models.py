@@ -1,5 +1,7 @@
 """The shapes of the JSON replies."""
 
+from typing import Literal
+
 from pydantic import BaseModel, Field, JsonValue
 
 
@@ -25,6 +27,9 @@ class Description(BaseModel):
     id: str = Field(description="Stays valid when the name is given to another matroid.")
     size: int = Field(description="The elements are 0 to size - 1.")
     cost_function: JsonValue
+    axioms: Literal["proven", "assumed"] = Field(
+        description="A built-in family is a matroid by proof, a hosted check only by assumption."
+    )
     features: list[str]
     limits: Limits
 

@@ -41,6 +41,11 @@ class Entry:
     stored_bytes: int
     hide_labels: bool
 
+    @property
+    def is_check(self) -> bool:
+        """A check is code, which never enters the database, so it alone has no definition."""
+        return self.stored_bytes == 0
+
 
 def unknown_matroid(reference: str) -> InputError:
     """The refusal for a name or an id that is not hosted. It says if no name could be like it."""

@@ -88,6 +88,7 @@ def _describe(entry: Entry, settings: Settings) -> Description:
         id=entry.id,
         size=entry.size,
         cost_function=entry.cost_function,
+        axioms="assumed" if entry.is_check else "proven",
         features=FEATURES,
         limits=Limits(batch_queries=MAX_BATCH_QUERIES, batch_bytes=settings.max_query_mib * MIB),
     )
