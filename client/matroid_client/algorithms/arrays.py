@@ -13,6 +13,9 @@ from matroid_client.oracle.batch import EMPTY, Answers, Group, Ints
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Hashes = NDArray[np.uint64]
+
+NO_INDICES: Indices = np.empty(0, np.intp)
 
 
 def ranges(starts: Indices, stops: Indices) -> Indices:
@@ -27,7 +30,51 @@ def lengths_of(rows: Sequence[Ints | Indices]) -> Indices:
     return np.fromiter(map(len, rows), np.intp, len(rows))
 
 
-Hashes = NDArray[np.uint64]
+def joined(pieces: Sequence[Indices]) -> Indices:
+    return np.concatenate((NO_INDICES, *pieces))
+
+
+def counting(counts: Indices) -> Indices:
+    """0, 1, 2 and so on, from the start again for each of `counts`."""
+    return ranges(np.zeros_like(counts), counts)
+
+
+def leading(flags: Answers, counts: Indices) -> Indices:
+    """For consecutive runs of these `counts` of flags, how many come before the first false one."""
+    starts = counts.cumsum() - counts
+    false = np.append(np.flatnonzero(~flags), len(flags))
+    false_before = np.append(0, (~flags).cumsum())
+    passed: Indices = np.minimum(false.take(false_before.take(starts)) - starts, counts)
+    return passed
+
+
+def stable_order(keys: Indices) -> Indices:
+    """The order that sorts keys from 0 to 2**32, with ties as given.
+
+    NumPy's own is several times slower, except on keys of 16 bits.
+    """
+    largest = int(keys.max(initial=0))
+    if largest < 1 << 16:
+        return keys.astype(np.min_scalar_type(largest), copy=False).argsort(stable=True)
+    with_positions = keys.astype(np.intp)
+    with_positions <<= 31
+    with_positions |= np.arange(len(keys))
+    with_positions.sort()
+    with_positions &= (1 << 31) - 1
+    return with_positions
+
+
+def by_key(keys: Indices) -> list[tuple[int, Indices]]:
+    """Each distinct key, with the positions that hold it."""
+    order = keys.argsort(kind="stable")
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1)).tolist()
+    bounds = zip(starts, [*starts[1:], len(keys)], strict=False)
+    return [(int(keys[order[start]]), order[start:stop]) for start, stop in bounds]
+
+
+def at_or_above(counts: Indices) -> Indices:
+    """From the number of elements at each level, the number at that level or a higher one."""
+    return counts[::-1].cumsum()[::-1]
 
 
 @dataclass(frozen=True)

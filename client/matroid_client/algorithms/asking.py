@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Answers, Batch, Group, Ints, PrefixGroup
 from matroid_client.oracle.costs import CostFunction
 
@@ -132,3 +133,13 @@ def together(tasks: Iterable[Asking[None]]) -> Asking[None]:
             interleaver.add(task)
         while interleaver:
             yield from interleaver.step()
+
+
+def confirm(parts: Sequence[Ints]) -> Asking[None]:
+    """Ask about parts that the exchange axiom says are independent, since it may not hold."""
+    answers = yield [separately(parts)]
+    if not answers.all():
+        raise NotAMatroid(
+            "the oracle is not a matroid: it calls a set dependent that its earlier answers "
+            "and the exchange axiom make independent"
+        )

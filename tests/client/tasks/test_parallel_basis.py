@@ -9,7 +9,7 @@ import pytest
 
 import matroid_client as mc
 from matroid_client.algorithms.asking import seeded
-from matroid_client.algorithms.basis import blocks
+from matroid_client.algorithms.basis import parallel as blocks
 from matroid_client.algorithms.basis.parallel import decide_in_parallel
 from matroid_client.algorithms.basis.state import BasisState
 from matroid_client.algorithms.weights import preference

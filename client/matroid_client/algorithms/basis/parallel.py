@@ -8,21 +8,53 @@ circuit within any subset is outside the best basis.
 - Lanes and blocks of neighbours in the order save requests, once clashes prove crowded.
 """
 
-from contextlib import closing
+import math
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from typing import cast
 
 import numpy as np
 
-from matroid_client.algorithms.asking import Asking, Interleaver, Random
-from matroid_client.algorithms.basis.blocks import reduce_order_blocks, reduce_row_blocks
-from matroid_client.algorithms.basis.lanes import reduce_lanes_alone, reduce_lanes_with_basis
+from matroid_client.algorithms.asking import Asking, Interleaver, Random, together
 from matroid_client.algorithms.basis.runs import Runs
 from matroid_client.algorithms.basis.state import BasisState, Setting
 from matroid_client.algorithms.weights import comparable
-from matroid_client.oracle.batch import Ints
+from matroid_client.oracle.batch import EMPTY, Group, Ints, PrefixGroup
 from matroid_client.oracle.costs import CostFunction
 
 # In a random order, the crowding ends near 1 and seldom passes 1.5.
 CROWDED = 1.75
+
+
+# A block holds this many times √n elements. Larger ones find more circuits, but at a higher price.
+BLOCK_SIZE = 4
+# To keep equal weights together, a block may be this many times smaller or larger.
+STRETCH = 3
+# A block this large is first asked about whole, as runs through one with no circuit take time.
+LARGE_BLOCK = 2000
+# Stakes, as shares of what greedy pays for a block. Rows are always tried, so theirs is low.
+ROW_STAKE = 0.025
+ORDER_STAKE = 0.15
+# Shuffling ties gives up what greedy gains from a file's order, which rows may spend to win back.
+TIED_ROW_STAKE = 0.1
+
+
+# Each pass also finds most of the circuits that the ends of the shorter lanes cut apart.
+LENGTHS = 8, 32, 128
+# A pass with no base waits for a basis this many times as long as its lanes, so as to be cheap.
+LEAST_RANK = 2
+# A pass is skipped unless the next is this many times dearer, as when all queries cost the same.
+DEARER = 1.25
+# A pass that rejects less than this share of the elements is the last.
+FRUITFUL = 0.05
+# Lanes with the basis wait for so much more crowding, which takes a few short runs.
+MORE_CROWDING = 1.0
+# Their survivors are paid for twice. So they run only where at most this share is accepted, and
+# while their survivors have cost at most this share of n queries at the present price.
+MOST_ACCEPTED = 0.45
+MOST_WASTED = 0.25
+# There are √n of them, of this many times √n elements. Longer ones would outlive their basis.
+LENGTH_WITH_BASIS = 0.25
 
 
 def parallel_basis(state: BasisState, setting: Setting) -> Asking[None]:
@@ -67,3 +99,111 @@ def decide_in_parallel(
             searches.add(search)
         while state.remaining:
             yield from searches.step()
+
+
+def reduce_row_blocks(state: BasisState, price: CostFunction, tiers: Ints | None) -> Asking[None]:
+    """Blocks of elements whose numbers are close."""
+    places, size = state.place[np.sort(state.undecided)], _block_size(state)
+    if len(places) > size:
+        mostly_tied = tiers is not None and 2 * int(tiers.max()) < len(places)
+        stake = TIED_ROW_STAKE if mostly_tied else ROW_STAKE
+        pieces = np.split(places, range(size, len(places), size))
+        blocks = (state.order[np.sort(piece)] for piece in pieces)
+        yield from together(_reduce_block(state, price, block, stake) for block in blocks)
+
+
+def reduce_order_blocks(state: BasisState, price: CostFunction, tiers: Ints | None) -> Asking[None]:
+    """Blocks of elements that are close in the order, cut between unequal weights if possible."""
+    elements = state.undecided
+    ordered = elements if tiers is None else tiers[elements]
+    blocks = np.split(elements, list(_cuts(ordered, _block_size(state))))
+    yield from together(_reduce_block(state, price, block, ORDER_STAKE) for block in blocks)
+
+
+def _block_size(state: BasisState) -> int:
+    return BLOCK_SIZE * math.isqrt(len(state.order)) + 1
+
+
+def _cuts(tiers: Ints, size: int) -> Iterator[int]:
+    """Positions about `size` apart, each moved to the nearest change of tier if one is in reach."""
+    changes, cut = np.flatnonzero(tiers[1:] != tiers[:-1]) + 1, 0
+    while cut + size < len(tiers):
+        first, stop = changes.searchsorted((cut + size // STRETCH + 1, cut + size * STRETCH))
+        cut, near = cut + size, changes[first:stop]
+        if len(near):
+            cut = int(near[np.abs(near - cut).argmin()])
+        yield cut
+
+
+def _reduce_block(
+    state: BasisState, price: CostFunction, block: Ints, stake: float
+) -> Asking[None]:
+    """Reject what the block's own best basis leaves out. The block comes best first."""
+    own = BasisState(np.arange(len(block), dtype=np.int32))
+    paid, earned = 0, math.ceil(stake * len(block))
+    with closing(_search(own)) as search, suppress(StopIteration):
+        questions = next(search)
+        while True:
+            [(base, extras, lengths, prefixes)] = cast(list[PrefixGroup], questions)
+            paid += price.total(prefixes + lengths)
+            place = int(state.place[block[own.frontier]])
+            # A rejection saves more as the basis grows, so waiting may make this affordable.
+            while paid > earned * price(state.rank + 1):
+                if state.frontier > place:
+                    return
+                yield []
+            answers = yield [PrefixGroup(block[base], block[extras], lengths, prefixes)]
+            try:
+                questions = search.send(answers)
+            finally:
+                earned += state.reject(block[~own.alive])
+
+
+def _search(own: BasisState) -> Asking[None]:
+    if (size := len(own.order)) >= LARGE_BLOCK:
+        whole = PrefixGroup(own.order, EMPTY, np.zeros(1, np.int32), np.array([size], np.int32))
+        if (yield [whole])[0]:
+            return
+    yield from Runs(own).finish()
+
+
+def reduce_lanes_alone(state: BasisState, price: CostFunction) -> Asking[None]:
+    """Pass over all the undecided elements in longer and longer lanes, with no base."""
+    longest = max(LENGTHS[0], math.isqrt(state.remaining))
+    lengths = sorted({min(length, longest) for length in LENGTHS})
+    for length, longer in zip(lengths, [*lengths[1:], None], strict=True):
+        if longer and price(longer) < DEARER * price(length):
+            continue
+        while state.rank < LEAST_RANK * length:
+            yield []
+        elements = state.undecided
+        if (yield from _reduce_lanes(state, EMPTY, elements, length)) < FRUITFUL * len(elements):
+            return
+
+
+def reduce_lanes_with_basis(state: BasisState, price: CostFunction, runs: Runs) -> Asking[None]:
+    """Whenever clashes stay crowded, pass over the next elements with the basis as a base."""
+    size, wasted = state.remaining, 0
+    count = math.isqrt(size) + 1
+    length = math.ceil(LENGTH_WITH_BASIS * count) + 1
+    while True:
+        rank, frontier = state.rank, state.frontier
+        yield from runs.until_crowding(runs.crowding + MORE_CROWDING)
+        each = price(state.rank + 1)
+        mostly_rejected = state.rank - rank <= MOST_ACCEPTED * (state.frontier - frontier)
+        if mostly_rejected and wasted <= math.ceil(MOST_WASTED * size) * each:
+            elements = runs.upcoming(count * length)
+            rejected = yield from _reduce_lanes(state, state.basis, elements, length)
+            wasted += (len(elements) - rejected) * each
+
+
+def _reduce_lanes(state: BasisState, base: Ints, elements: Ints, length: int) -> Asking[int]:
+    """Run greedy from `base` in each lane. Returns how many elements that rejected."""
+    lanes = elements[: len(elements) // length * length].reshape(-1, length)
+    kept = np.ones(lanes.shape, np.bool_)
+    for step in range(length if len(lanes) else 0):
+        asked = kept[:, : step + 1]
+        extras, lengths = lanes[:, : step + 1][asked], asked.sum(axis=1, dtype=np.int32)
+        kept[:, step] = yield [Group(base, extras, lengths)]
+        state.reject(lanes[~kept[:, step], step])
+    return int(np.count_nonzero(~kept))

@@ -8,7 +8,7 @@ import numpy as np
 
 from matroid_client.algorithms.asking import Asking, Random
 from matroid_client.algorithms.facts import Facts
-from matroid_client.algorithms.odds import NearbyRejections
+from matroid_client.algorithms.group_testing import NearbyRejections
 from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import Ints
 from matroid_client.oracle.costs import CostFunction

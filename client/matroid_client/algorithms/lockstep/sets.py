@@ -6,18 +6,14 @@ above, for every set I that is older than level j.
 """
 
 from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from matroid_client.algorithms.arrays import Indices
-from matroid_client.algorithms.asking import Random
-from matroid_client.algorithms.lockstep.rows import (
-    Rows,
-    counting,
-    joined,
-    stable_order,
-)
-from matroid_client.oracle.batch import EMPTY, Ints
+from matroid_client.algorithms.arrays import Indices, counting, joined, ranges, stable_order
+from matroid_client.algorithms.asking import Asking, Random
+from matroid_client.oracle.batch import EMPTY, Answers, Batch, Ints
 
 POOL = -1
 
@@ -109,6 +105,81 @@ class LevelledSets:
         self.first = self._random.randint(self.count, size=self.size, dtype=np.int32)
         """By element: the set with which its order begins."""
         self.tried[:] = 0
+
+
+class Probes(NamedTuple):
+    """Query i is the first `prefixes[i]` of row `rows[i]`, and the next `lengths[i]` `extras`."""
+
+    rows: Indices
+    prefixes: Indices
+    extras: Indices
+    lengths: Indices
+
+    @classmethod
+    def singly(cls, rows: Indices, prefixes: Indices, elements: Indices) -> "Probes":
+        """One element for each query."""
+        return cls(rows, prefixes, elements, np.ones(len(rows), np.intp))
+
+
+class Search(Protocol):
+    """Something that has queries for the next request, perhaps none, and learns their answers."""
+
+    def probes(self) -> Probes: ...
+    def learn(self, independent: Answers) -> None: ...
+
+
+class Rows:
+    """Rows of these `sizes`, laid end to end in `cells`. The oracle calls element e `names[e]`."""
+
+    def __init__(self, cells: Indices, sizes: Indices, names: Ints) -> None:
+        self.cells, self.sizes = cells, sizes
+        self.starts = sizes.cumsum() - sizes
+        self.names, self._named_cells = names, names.take(cells)
+
+    def row(self, index: int) -> Ints:
+        """In the oracle's numbers."""
+        return self._named_cells[self.starts[index] :][: self.sizes[index]]
+
+    def ask(self, *searches: Search, tails: "Rows | None" = None) -> Asking[None]:
+        """Put the next queries of all these searches in one request, which sends each row once.
+
+        A prefix that is longer than its row goes on into the same row of `tails`.
+        """
+        each = [search.probes() for search in searches]
+        probes = Probes(*map(np.concatenate, zip(*each, strict=True)))
+        answers = np.empty(len(probes.rows), np.bool_)
+        if len(answers):
+            room = self.sizes + 1 if tails is None else self.sizes + tails.sizes + 1
+            order = stable_order((room.cumsum() - room).take(probes.rows) + probes.prefixes)
+            answers[order] = yield [self._batch(probes, order, tails)]
+        stops = np.cumsum([len(own.rows) for own in each])
+        for search, own in zip(searches, np.split(answers, stops[:-1]), strict=True):
+            search.learn(own)
+
+    def _batch(self, probes: Probes, order: Indices, tails: "Rows | None") -> Batch:
+        """One group for each row, given the `order` of the probes by row and then by prefix."""
+        rows, prefixes, lengths = probes.rows[order], probes.prefixes[order], probes.lengths[order]
+        lasts = np.flatnonzero(np.diff(rows, append=-1))
+        asked, sizes = rows[lasts], prefixes[lasts]
+        own = np.minimum(sizes, self.sizes[asked])
+        pieces = self._fronts(asked, own)
+        if tails is not None:
+            pairs = zip(pieces, tails._fronts(asked, sizes - own), strict=True)
+            pieces = list(chain.from_iterable(pairs))
+        stops = probes.lengths.cumsum()[order]
+        return Batch(
+            base_sizes=sizes.astype(np.int32),
+            counts=np.diff(lasts, prepend=-1).astype(np.int32),
+            lengths=lengths.astype(np.int32),
+            bases=np.concatenate(pieces),
+            extras=self.names.take(probes.extras.take(ranges(stops - lengths, stops))),
+            prefixes=prefixes.astype(np.int32),
+        )
+
+    def _fronts(self, rows: Indices, sizes: Indices) -> list[Ints]:
+        starts = self.starts[rows]
+        bounds = zip(starts.tolist(), (starts + sizes).tolist(), strict=True)
+        return [self._named_cells[start:stop] for start, stop in bounds]
 
 
 class Layout(Rows):

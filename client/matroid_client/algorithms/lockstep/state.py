@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from matroid_client.algorithms.asking import Asking, separately
 from matroid_client.algorithms.facts import Facts
 from matroid_client.errors import LoopError, NotAMatroid
 from matroid_client.oracle.batch import Ints
@@ -78,13 +77,3 @@ class PartitionState:
                 f"the oracle is not a matroid: its answers give a partition into {len(self.parts)} "
                 f"parts, and also prove that {self.lower_bound} are needed"
             )
-
-
-def confirm(parts: Sequence[Ints]) -> Asking[None]:
-    """Ask about parts that the exchange axiom says are independent, since it may not hold."""
-    answers = yield [separately(parts)]
-    if not answers.all():
-        raise NotAMatroid(
-            "the oracle is not a matroid: it calls a set dependent that its earlier answers "
-            "and the exchange axiom make independent"
-        )

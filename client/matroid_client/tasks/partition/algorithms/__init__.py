@@ -3,7 +3,7 @@
 from matroid_client.tasks.partition.algorithms.auto import auto_partition
 from matroid_client.tasks.partition.algorithms.parallel import parallel_partition
 from matroid_client.tasks.partition.algorithms.push_relabel import push_relabel
-from matroid_client.tasks.partition.algorithms.setting import Algorithm
+from matroid_client.tasks.partition.algorithms.state import Algorithm
 
 # Resume files of version 1 hold no facts, so auto and push-relabel must keep their queries.
 ALGORITHMS = {

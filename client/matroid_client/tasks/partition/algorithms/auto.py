@@ -6,14 +6,12 @@ push-relabel. So queries stay near n/k elements, and usually only the last attem
 
 import numpy as np
 
-from matroid_client.algorithms.asking import Asking, ask, first_dependent, separately
-from matroid_client.algorithms.lockstep.state import PartitionState, confirm
+from matroid_client.algorithms.asking import Asking, ask, confirm, first_dependent, separately
 from matroid_client.errors import LoopError
 from matroid_client.oracle.batch import Ints
-from matroid_client.tasks.partition.algorithms.level_bases import LevelBases
-from matroid_client.tasks.partition.algorithms.partial_partition import PartialPartition
+from matroid_client.tasks.partition.algorithms.level_bases import LevelBases, PartialPartition
 from matroid_client.tasks.partition.algorithms.placing import Placer
-from matroid_client.tasks.partition.algorithms.setting import Setting
+from matroid_client.tasks.partition.algorithms.state import PartitionState, Setting
 
 # The share of the sets that one attempt dissolves. More risks a failure far below the optimum,
 # which is all wasted, and less would take too many attempts when there are thousands of sets.

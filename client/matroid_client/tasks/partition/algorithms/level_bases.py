@@ -4,24 +4,26 @@ Plain push-relabel needs a refusal from each of the k sets to raise an element. 
 elements that make up T_j pay that. Any other rises after one small query, even from inside a set.
 """
 
+import copy
 from collections import defaultdict
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
-from matroid_client.algorithms.arrays import Floats, Indices, lengths_of
+from matroid_client.algorithms.arrays import Floats, Indices, at_or_above, by_key, lengths_of
 from matroid_client.algorithms.asking import Asking, each_with
-from matroid_client.algorithms.group_testing import GroupTester, hazard
-from matroid_client.algorithms.lockstep.state import PartitionState
-from matroid_client.algorithms.odds import LIKELY, Odds
+from matroid_client.algorithms.group_testing import (
+    LIKELY,
+    GroupTester,
+    NearbyRejections,
+    Odds,
+    hazard,
+)
 from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Answers, Ints
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.tasks.partition.algorithms.partial_partition import (
-    KINDS,
-    PartialPartition,
-    at_or_above,
-    by_key,
-)
+from matroid_client.tasks.partition.algorithms.state import PartitionState
 
 # A sweep looks inside the sets for elements that belong higher, and is paid for from a credit.
 # An element that rises after its eviction could have risen in place. It adds the price of this
@@ -42,6 +44,59 @@ FIRST_SWEEP_RATE, SWEEP_MEMORY = 0.1, 0.7
 FIRST_PROMOTION_RATE, PROMOTION_MEMORY = 0.2, 0.8
 # A matroid has at most its rank plus this many level bases before two of them give a witness.
 SPARE_LEVELS = 3
+
+
+# An element's kind says how many of these counts its own refusals reach, and its neighbours'.
+_OWN_STEPS, _NEARBY_STEPS = np.array([1, 3]), np.array([1, 2, 4, 7])
+_NEARBY_KINDS = len(_NEARBY_STEPS) + 1
+KINDS = (len(_OWN_STEPS) + 1) * _NEARBY_KINDS
+
+
+class PartialPartition:
+    def __init__(self, sets: Sequence[Ints], size: int) -> None:
+        self.sets = list(sets)
+        self.pool = EMPTY
+        """The elements that are in no set."""
+        self.level = np.zeros(size, np.intp)
+        self.level_bases = [EMPTY]
+        """T_1, T_2 and so on. The last is always empty."""
+        self.checked = np.zeros(size, np.intp)
+        """By element: how long the basis above its level was when it last failed to span it."""
+        self._refusals = np.zeros(size, np.intp)
+        self._nearby = NearbyRejections(size)
+
+    def top(self, index: int, level: int) -> Ints:
+        """I(level) of one set."""
+        members = self.sets[index]
+        return members.compress(self.level[members] >= level) if level else members
+
+    def dissolve(self, count: int) -> None:
+        """Empty the smallest sets into the pool. With fewer sets, the invariant still holds."""
+        self.sets.sort(key=len, reverse=True)
+        self.pool = np.concatenate(self.sets[-count:])
+        del self.sets[-count:]
+
+    def raise_level(self, elements: Ints) -> None:
+        self.level[elements] += 1
+        self.checked[elements] = 0
+
+    def refused(self, elements: Ints) -> None:
+        """Remember that these were spanned, a sign that they and their neighbours are crowded."""
+        self._nearby.add(elements[self._refusals[elements] == 0])
+        self._refusals[elements] += 1
+
+    def kinds(self, elements: Ints) -> Indices:
+        """A number below KINDS, which is higher for elements that seem harder to place."""
+        own = _OWN_STEPS.searchsorted(self._refusals[elements], side="right")
+        nearby = _NEARBY_STEPS.searchsorted(self._nearby.of(elements), side="right")
+        return own * _NEARBY_KINDS + nearby
+
+    def fork(self) -> Self:
+        """A copy to try something on. Refusals, which only guide guesses, are shared."""
+        twin = copy.copy(self)
+        twin.sets, twin.level_bases = list(self.sets), list(self.level_bases)
+        twin.level, twin.checked = self.level.copy(), self.checked.copy()
+        return twin
 
 
 class LevelBases:

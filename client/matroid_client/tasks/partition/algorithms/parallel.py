@@ -7,13 +7,12 @@ and adds empty ones when a witness shows that they are needed. All levels and fl
 
 import numpy as np
 
-from matroid_client.algorithms.asking import Asking
-from matroid_client.algorithms.lockstep.lockstep import Lockstep
+from matroid_client.algorithms.asking import Asking, confirm, separately
 from matroid_client.algorithms.lockstep.sets import LevelledSets
-from matroid_client.algorithms.lockstep.splitting import split
-from matroid_client.algorithms.lockstep.state import PartitionState, confirm
-from matroid_client.errors import NotAMatroid
-from matroid_client.tasks.partition.algorithms.setting import Setting
+from matroid_client.algorithms.lockstep.steps import Lockstep
+from matroid_client.errors import LoopError, NotAMatroid
+from matroid_client.oracle.batch import EMPTY, Ints, PrefixGroup
+from matroid_client.tasks.partition.algorithms.state import PartitionState, Setting
 
 # The share of the sets that is dissolved at once: the first while every element finds room at once,
 # and the second from when some element has had to rise. To go far below the optimum is all waste.
@@ -24,6 +23,12 @@ CAUTION = 3.0
 DRAINED = 0.3
 # and at most this many of its elements for each set have risen, which hints that k is too small.
 STUCK = 0.3
+
+
+# A dependent piece is cut into this many. More would leave more parts to dissolve afterwards.
+PIECES = 4
+# The search for a first circuit cuts its range into this many. It is a tiny share of the bill.
+PREFIXES = 32
 
 
 def parallel_partition(state: PartitionState, setting: Setting) -> Asking[None]:
@@ -81,3 +86,34 @@ def _look_for_witness(state: PartitionState, lockstep: Lockstep) -> None:
                     "and also a member of an independent set"
                 )
             state.found_witness(elements, span.basis.copy())
+
+
+def split(state: PartitionState, elements: Ints) -> Asking[None]:
+    """Cut up whatever is dependent, and find a witness that one part is too few."""
+    parts: list[Ints] = []
+    pieces, dependent = [elements], EMPTY
+    while pieces:
+        answers = (yield [separately(pieces)]).tolist()
+        parts += [piece for piece, yes in zip(pieces, answers, strict=True) if yes]
+        refused = [piece for piece, yes in zip(pieces, answers, strict=True) if not yes]
+        if loops := [int(piece[0]) for piece in refused if len(piece) == 1]:
+            raise LoopError(min(loops))
+        pieces = [
+            cut for piece in refused for cut in np.array_split(piece, min(PIECES, len(piece)))
+        ]
+        dependent = refused[0] if refused else dependent
+    state.found_parts(parts)
+    if len(dependent):
+        length = yield from _first_dependent(dependent)
+        state.found_witness(dependent[:length], dependent[: length - 1])
+
+
+def _first_dependent(chain: Ints) -> Asking[int]:
+    """The length of the shortest dependent prefix of a dependent `chain` that has no loop."""
+    low, high = 1, len(chain)
+    while high - low > 1:
+        cuts = np.unique(low + (high - low) * np.arange(PREFIXES + 1) // PREFIXES).astype(np.int32)
+        independent = yield [PrefixGroup(chain, EMPTY, np.zeros_like(cuts[1:-1]), cuts[1:-1])]
+        passed = int(np.append(independent, False).argmin())
+        low, high = cuts[passed : passed + 2].tolist()
+    return high

@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matroid_client.algorithms.arrays import Floats, Indices, ranges
+from matroid_client.algorithms.arrays import Floats, Indices, by_key, lengths_of, ranges
 from matroid_client.algorithms.asking import Asking, Random, each_with
-from matroid_client.algorithms.group_testing import GroupTester, tailed_rows
-from matroid_client.algorithms.odds import LIKELY, Odds
-from matroid_client.oracle.batch import Answers, Ints
-from matroid_client.tasks.partition.algorithms.evicting import Evictor
-from matroid_client.tasks.partition.algorithms.partial_partition import (
-    KINDS,
-    PartialPartition,
-    by_key,
+from matroid_client.algorithms.group_testing import (
+    LIKELY,
+    CountedGroupTester,
+    GroupTester,
+    Odds,
+    tailed_rows,
 )
+from matroid_client.errors import NotAMatroid
+from matroid_client.oracle.batch import Answers, Ints
+from matroid_client.tasks.partition.algorithms.level_bases import KINDS, PartialPartition
 
 # An element tries one more set at a time for every so many refusals: fewer requests, more waste.
 # The few that lead the search speed up sooner than the rest.
@@ -25,6 +26,15 @@ RECALL = 100
 FIRST_REFUSAL_RATE, FIRST_CLASH_RATE = 0.02, 0.1
 # The odds of a clash keep this share of their past after each round.
 CLASH_MEMORY = 0.8
+
+
+# A long circuit ends near the end of its row, so odds are learned by the distance from there.
+_DISTANCE_STEPS = np.array([1, 3, 8, 24, 80])
+_DISTANCES = len(_DISTANCE_STEPS) + 1
+# They rest on about this many of the latest evictions.
+EVICTION_RECALL = 300
+# The first guess at the chance that an element is the one to go.
+FIRST_RATE = 0.01
 
 
 class _Offer(NamedTuple):
@@ -186,3 +196,43 @@ class Placer:
             partial.sets[index] = partial.sets[index][~np.isin(partial.sets[index], gone)]
             self._restart(partial, gone, np.full(len(gone), index), tried=1)
         return np.concatenate([elements[:0], *evicted])
+
+
+class Evictor:
+    def __init__(self) -> None:
+        self._odds = Odds(KINDS * _DISTANCES, FIRST_RATE)
+        self.exchanged = False
+        """Whether some set is independent only by the exchange axiom, and not by an answer."""
+
+    def evict(
+        self, partial: PartialPartition, pushes: list[tuple[int, int, Ints]]
+    ) -> Asking[list[Ints]]:
+        """For each set, level and newcomers, as many elements of the level below that must go.
+
+        That level is tested after the newcomers, with those that seem easiest to place last.
+        """
+        self.exchanged = True
+        heads, tails, kinds = [], [], []
+        for index, level, newcomers in pushes:
+            below = partial.sets[index][partial.level[partial.sets[index]] == level - 1]
+            if len(below) < len(newcomers):
+                raise NotAMatroid(
+                    f"the oracle is not a matroid: element {newcomers[0]} is independent of a set "
+                    "that its earlier answers say spans it"
+                )
+            hardness = partial.kinds(below)
+            order = np.argsort(-hardness, kind="stable")
+            # Each newcomer evicts one, so the distance from the end counts in newcomers.
+            from_end = np.arange(len(below))[::-1] // len(newcomers)
+            distance = _DISTANCE_STEPS.searchsorted(from_end, side="right")
+            heads.append(np.concatenate((partial.top(index, level), newcomers)))
+            tails.append(below[order])
+            kinds.append(hardness[order] * _DISTANCES + distance)
+        all_kinds = np.concatenate(kinds)
+        rows = tailed_rows(heads, tails, self._odds.of(all_kinds))
+        counts = lengths_of([newcomers for _, _, newcomers in pushes])
+        tester = CountedGroupTester(rows, counts)
+        yield from tester.run()
+        memory = EVICTION_RECALL / (EVICTION_RECALL + int(counts.sum()))
+        self._odds.learn(all_kinds, ~tester.kept[rows.tail_cells], memory)
+        return np.split(tester.rejected, counts.cumsum()[:-1])

@@ -5,12 +5,11 @@ import math
 
 import numpy as np
 
-from matroid_client.algorithms.asking import Asking, ask, each_with, first_dependent
-from matroid_client.algorithms.lockstep.state import PartitionState, confirm
+from matroid_client.algorithms.arrays import at_or_above
+from matroid_client.algorithms.asking import Asking, ask, confirm, each_with, first_dependent
 from matroid_client.errors import LoopError, NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Ints
-from matroid_client.tasks.partition.algorithms.partial_partition import at_or_above
-from matroid_client.tasks.partition.algorithms.setting import Setting
+from matroid_client.tasks.partition.algorithms.state import PartitionState, Setting
 
 
 def push_relabel(state: PartitionState, setting: Setting) -> Asking[None]:

@@ -15,15 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matroid_client.algorithms.arrays import Indices
+from matroid_client.algorithms.arrays import NO_INDICES, Indices, joined, stable_order
 from matroid_client.algorithms.asking import Asking
-from matroid_client.algorithms.lockstep.adding import Adding
-from matroid_client.algorithms.lockstep.blocks import BlockTests
 from matroid_client.algorithms.lockstep.levels import Level
-from matroid_client.algorithms.lockstep.rows import NO_INDICES, joined, stable_order
-from matroid_client.algorithms.lockstep.screening import Screening
+from matroid_client.algorithms.lockstep.searches import Adding, BlockTests, Screening, Swapping
 from matroid_client.algorithms.lockstep.sets import Layout, LevelledSets
-from matroid_client.algorithms.lockstep.swapping import Swapping
 from matroid_client.oracle.batch import Ints
 from matroid_client.oracle.costs import CostFunction
 
