@@ -17,6 +17,7 @@ from matroid_client.errors import (
     OracleError,
     OracleRefused,
     OracleUnreachable,
+    OutOfMemory,
     ResumeMismatch,
 )
 from matroid_client.formats.result_json import from_json, load, to_json
@@ -74,6 +75,7 @@ __all__ = [
     "OracleError",
     "OracleRefused",
     "OracleUnreachable",
+    "OutOfMemory",
     "PackingResult",
     "PartitionResult",
     "Progress",

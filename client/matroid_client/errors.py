@@ -9,6 +9,7 @@ MatroidError
 │   ├── OracleRefused         it replied with an error
 │   └── BadReply              its reply made no sense
 ├── NotAMatroid               its answers contradict the matroid axioms
+├── OutOfMemory               the client ran out of memory in mid-run
 └── BudgetExhausted           the next request would overspend the run's or the key's budget
 """
 
@@ -19,7 +20,12 @@ if TYPE_CHECKING:
 
 
 class MatroidError(Exception):
-    """The root of the tree. The message is one line that names the cause."""
+    """The root of the tree. The message is one line that names the cause.
+
+    If it ended a run that had proven something, `result` is the best answer so far.
+    """
+
+    result: "Result | None" = None
 
 
 class InvalidInput(MatroidError, ValueError):
@@ -47,9 +53,7 @@ class ResumeMismatch(InvalidInput):
 
 
 class OracleError(MatroidError):
-    """The oracle gave no answer. If that ended a run, `result` is the best answer so far."""
-
-    result: "Result | None" = None
+    """The oracle gave no answer."""
 
 
 class OracleUnreachable(OracleError):
@@ -74,6 +78,13 @@ class BadReply(OracleError):
 
 class NotAMatroid(MatroidError):
     """The oracle's answers contradict the matroid axioms."""
+
+
+class OutOfMemory(MatroidError, MemoryError):
+    """The client ran out of memory."""
+
+    def __str__(self) -> str:
+        return "the client ran out of memory"
 
 
 class BudgetExhausted(MatroidError):

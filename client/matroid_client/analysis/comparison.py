@@ -11,6 +11,7 @@ from matroid_client.arguments import checked_budget, checked_choice, checked_wei
 from matroid_client.errors import InvalidInput
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.interrupts import deferred_interrupts
 from matroid_client.running.meter import Account, Meter
 from matroid_client.running.results import Interrupted, Progress, Result, Stop
 from matroid_client.text_table import table
@@ -112,11 +113,12 @@ def compare(
     _ = oracle.labels
     stop: Stop | None = None
     try:
-        for name, function in functions.items():
-            runs.append(latest := run(name, function, shared, task))
-            if latest.stopped == "budget":
-                stop = "budget"
-                break
+        with deferred_interrupts():
+            for name, function in functions.items():
+                runs.append(latest := run(name, function, shared, task))
+                if latest.stopped == "budget":
+                    stop = "budget"
+                    break
     except KeyboardInterrupt:
         stop = "interrupt"
     answers = [each.answer for each in runs if not each.stopped]

@@ -2,7 +2,6 @@
 
 import io
 import logging
-import os
 import sys
 from importlib import import_module
 from importlib.metadata import version
@@ -12,9 +11,12 @@ import typer
 
 from matroid_client.cli import catalog, compare, experiment, query, verify
 from matroid_client.cli.groups import flattened
-from matroid_client.cli.output import ExitCode, say
-from matroid_client.errors import BudgetExhausted, InvalidInput, MatroidError
+from matroid_client.cli.output import ExitCode, discard, say
+from matroid_client.errors import BudgetExhausted, InvalidInput, MatroidError, OutOfMemory
+from matroid_client.running import interrupts
 from matroid_client.tasks.registry import tasks
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Solve matroid problems through an oracle that bills each query by its size.",
@@ -67,16 +69,20 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     logging.getLogger("matroid_client").addHandler(_Warnings())
+    interrupts.treat_termination_as_ctrl_c()
     try:
         code = app(prog_name="matroid", standalone_mode=False)
         sys.stdout.flush()
     except MatroidError as error:
         say(f"Error: {error}")
         code = _exit_code(error)
-    except typer.Abort:
-        code = ExitCode.INTERRUPTED
+    except MemoryError:
+        say(f"Error: {OutOfMemory()}")
+        code = ExitCode.FAILED
+    except (typer.Abort, KeyboardInterrupt):
+        code = _INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         code = ExitCode.FAILED
     except Exception as error:
         # Typer gives its usage errors no public base class.
@@ -87,7 +93,8 @@ def main() -> None:
         else:
             print(error.format_message(), file=sys.stderr)
         code = ExitCode.BAD_INPUT
-    sys.exit(code)
+    # As in a shell, a signal's exit code is 128 and its number.
+    sys.exit(128 + interrupts.received if code == _INTERRUPTED and interrupts.received else code)
 
 
 def _exit_code(error: MatroidError) -> ExitCode:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from matroid_client.cli.pace import Pace, duration
 from matroid_client.running.results import Progress
@@ -20,7 +20,7 @@ def progress_bar() -> Iterator[Report | None]:
     from rich.console import Console
     from rich.table import Column
 
-    with progress.Progress(
+    bar = progress.Progress(
         progress.BarColumn(16),
         progress.TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=False)),
         progress.TimeElapsedColumn(),
@@ -28,7 +28,9 @@ def progress_bar() -> Iterator[Report | None]:
         transient=True,
         redirect_stdout=False,
         refresh_per_second=5,
-    ) as bar:
+    )
+    bar.start()
+    try:
         task, pace = bar.add_task("bill 0", total=1), Pace()
 
         def report(latest: Progress) -> None:
@@ -41,3 +43,6 @@ def progress_bar() -> Iterator[Report | None]:
             bar.update(task, completed=min(latest.fraction, 0.999), description=text)
 
         yield report
+    finally:
+        with suppress(OSError):  # The terminal may have closed, which must not lose the result.
+            bar.stop()

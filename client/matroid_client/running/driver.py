@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, nullcontext, suppress
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Protocol, TypedDict, TypeVar
@@ -12,16 +12,22 @@ import numpy as np
 from matroid_client.algorithms.asking import Addressed, Asking, Questions, queries_in
 from matroid_client.algorithms.facts import Facts
 from matroid_client.arguments import checked_budget, checked_tolerance
-from matroid_client.errors import BudgetExhausted, MatroidError, NotAMatroid, OracleError
+from matroid_client.errors import (
+    BudgetExhausted,
+    InvalidInput,
+    MatroidError,
+    NotAMatroid,
+    OutOfMemory,
+)
 from matroid_client.oracle.batch import Answers, Batch
 from matroid_client.oracle.bill import Bill
-from matroid_client.oracle.protocol import BeforeRequest, Oracle
-from matroid_client.running.interrupts import deferred_interrupt
+from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.interrupts import deferred_interrupts, is_interrupted
 from matroid_client.running.meter import Account, Meter
 from matroid_client.running.results import Interrupted, Progress, Result, Stop
+from matroid_client.running.resume import open_journal
 from matroid_client.running.resume.job import Method
 from matroid_client.running.resume.journal import Journal
-from matroid_client.running.resume.opening import open_journal
 
 R = TypeVar("R", bound=Result)
 
@@ -100,7 +106,8 @@ def drive(
 ) -> R:
     """Answer an algorithm's queries until it ends or must stop, and return `report`'s result.
 
-    Ctrl-C raises `Interrupted`, and a failing oracle its own error. Either carries the result.
+    Ctrl-C raises `Interrupted`, and a failing oracle, disk or memory its own error. Each carries
+    the result.
     """
     tolerance = Fraction(str(checked_tolerance(job.tolerance)))
     account = Account(checked_budget(job.budget))
@@ -111,17 +118,19 @@ def drive(
         if job.resume is None
         else open_journal(job.resume, oracles, job.problem, job.method)
     )
-    with recording as journal:
+    with deferred_interrupts(), recording as journal:
         run = _Run(state, oracles, job, account, journal)
         try:
             stop = run.until_it_stops(asking, tolerance)
-        except OracleError as error:
+        except (NotAMatroid, InvalidInput):
+            raise  # There is no answer to be part of.
+        except MatroidError as error:
             if account.bill.queries:
                 error.result = report(run.outcome("error"))
             raise
-    result = report(run.outcome(stop))
-    if stop == "interrupt":
-        raise Interrupted(result)
+        result = report(run.outcome(stop))
+        if stop == "interrupt" or is_interrupted():
+            raise Interrupted(result)
     return result
 
 
@@ -156,24 +165,25 @@ class _Run:
         stop: Stop | None
         try:
             # Closing an algorithm lets it record what its unfinished searches have settled.
-            with closing(asking), deferred_interrupt() as raise_if_interrupted:
-                stop = self._steps(asking, tolerance, raise_if_interrupted)
+            with closing(asking):
+                stop = self._steps(asking, tolerance)
         except BudgetExhausted:
             stop = "budget"
         except KeyboardInterrupt:
             stop = "interrupt"
         except NotAMatroid:
             raise  # Its answers prove nothing, so there are no facts to save.
+        except MemoryError:
+            stop = "error"  # Leaving this block frees the arrays that the traceback holds.
         except Exception:
-            with suppress(MatroidError):  # A full disk must not hide the first failure.
-                self._checkpoint(last=True)
+            self._checkpoint(last=True)
             raise
         self._checkpoint(last=True)
+        if stop == "error":
+            raise OutOfMemory
         return stop
 
-    def _steps(
-        self, asking: Asking[None], tolerance: Fraction, before_request: BeforeRequest
-    ) -> Stop | None:
+    def _steps(self, asking: Asking[None], tolerance: Fraction) -> Stop | None:
         questions = next(asking, None)
         while questions is not None:
             upper = self._state.upper_bound if tolerance else None
@@ -181,7 +191,7 @@ class _Run:
                 lower, upper = Fraction(self._state.lower_bound), Fraction(upper)
                 if upper - lower <= tolerance * min(abs(lower), abs(upper)):
                     return "tolerance"
-            answers = self._answer(questions, before_request)
+            answers = self._answer(questions)
             try:
                 questions = asking.send(answers)
             except StopIteration:
@@ -189,11 +199,11 @@ class _Run:
             self._checkpoint()
         return None
 
-    def _answer(self, questions: Questions, before_request: BeforeRequest) -> Answers:
+    def _answer(self, questions: Questions) -> Answers:
         """Put each question to its oracle, and return the answers in the order of the questions."""
         queries = list(map(queries_in, questions))
         if len(self._meters) == 1:
-            return self._meters[0].answer(Batch.of(queries), before_request=before_request)
+            return self._meters[0].answer(Batch.of(queries))
         numbers = [asked.oracle if isinstance(asked, Addressed) else 0 for asked in questions]
         oracle_of_query = np.repeat(numbers, [len(group.lengths) for group in queries])
         answers = np.empty(len(oracle_of_query), np.bool_)
@@ -201,7 +211,7 @@ class _Run:
             own = Batch.of(
                 [group for group, to in zip(queries, numbers, strict=True) if to == number]
             )
-            answers[oracle_of_query == number] = meter.answer(own, before_request=before_request)
+            answers[oracle_of_query == number] = meter.answer(own)
         return answers
 
     def _checkpoint(self, *, last: bool = False) -> None:

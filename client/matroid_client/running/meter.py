@@ -9,6 +9,7 @@ from matroid_client.errors import BudgetExhausted
 from matroid_client.oracle.batch import Batch, Cutter
 from matroid_client.oracle.bill import Bill, Reply
 from matroid_client.oracle.protocol import BeforeRequest, Identity, OnReply, Oracle
+from matroid_client.running.interrupts import raise_if_interrupted
 from matroid_client.running.resume.journal import Journal
 
 
@@ -36,8 +37,9 @@ class Account:
 class Meter(Oracle):
     """An oracle that passes queries on to another, and charges them to `account`.
 
-    A batch that does not fit the budget is not begun. Answers in `journal`, where this oracle is
-    the job's `number`th, count in the bill and are not bought again.
+    A batch that does not fit the budget is not begun, and no request follows a held-back Ctrl-C.
+    Answers in `journal`, where this oracle is the job's `number`th, count in the bill and are not
+    bought again.
     """
 
     takes_prefixes = True
@@ -101,7 +103,10 @@ class Meter(Oracle):
         unpaid = sum(price(*gap) for gap in gaps)
 
         def check() -> None:
+            raise_if_interrupted()
             before_request()
+            if self._journal:
+                self._journal.require_written()
             self._account.check(unpaid)
 
         def receive(start_in_gap: int, reply: Reply) -> None:

@@ -1,19 +1,109 @@
-"""What every version of the resume file does: it replays what it holds, and then records."""
+"""What every version of the resume file does: it replays what it holds, and then records.
 
+The file is locked, read whole, and only ever added to.
+"""
+
+import logging
+import os
+import sys
+import time
 import zlib
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from matroid_client.algorithms.facts import Facts
-from matroid_client.errors import ResumeMismatch
+from matroid_client.errors import InvalidInput, MatroidError, ResumeMismatch
 from matroid_client.oracle.batch import Batch, Cutter
 from matroid_client.oracle.bill import Bill, Reply
 from matroid_client.oracle.protocol import OnReply
-from matroid_client.running.resume.file import ResumeFile
+from matroid_common.text import printable
+
+log = logging.getLogger("matroid_client")
+
+# Each record reaches the operating system at once, which outlives the process. Flushing to the
+# disk is slower than most requests, so a power cut may lose this many seconds of answers.
+SYNC_SECONDS = 1.0
+LONGEST_HEADER = 1 << 16
+
+
+class ResumeFile:
+    def __init__(self, path: Path, file: BinaryIO) -> None:
+        self.path, self._file = path, file
+        self._synced = time.monotonic()
+        self._torn_at: int | None = None
+        self._unwritten = bytearray()
+        file.seek(0)
+        self.header = file.readline(LONGEST_HEADER)
+
+    def read(self) -> bytes:
+        """The whole file, with its header."""
+        self._file.seek(0)
+        return self._file.read()
+
+    def torn_at(self, offset: int) -> None:
+        """Note a last record that a crash cut short. It goes when there is one to put there."""
+        self._torn_at = offset
+
+    def damaged_at(self, offset: int) -> InvalidInput:
+        advice = f"; a copy of its first {offset} bytes would resume" if offset else ""
+        return InvalidInput(
+            f"the resume file {self.path} is damaged, and was left as it is{advice}"
+        )
+
+    def append(self, data: bytes) -> None:
+        """Add to the file. A failure is only warned of, so that the paid answers still count."""
+        was_behind = bool(self._unwritten)
+        self._unwritten += data
+        try:
+            self._write()
+        except OSError as error:
+            if not was_behind:
+                log.warning("cannot write to %s: %s", printable(str(self.path)), error.strerror)
+
+    def require_written(self) -> None:
+        """Raise if the file is behind, since whatever is bought next could not be resumed."""
+        try:
+            if self._unwritten:
+                self._write()
+        except OSError as error:
+            raise MatroidError(
+                f"the run stopped because it cannot write to {self.path}: {error.strerror}; "
+                "mend that and run it again, and it goes on from what the file holds"
+            ) from error
+
+    def _write(self) -> None:
+        if self._torn_at is not None:
+            self._file.truncate(self._torn_at)
+            self._torn_at = None
+        while self._unwritten:
+            del self._unwritten[: self._file.write(self._unwritten)]
+        if time.monotonic() - self._synced > SYNC_SECONDS:
+            os.fsync(self._file.fileno())
+            self._synced = time.monotonic()
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[ResumeFile]:
+    """Open or create a resume file, and keep other runs out of it."""
+    try:
+        file = path.open("a+b", buffering=0)
+    except OSError as error:
+        raise InvalidInput(f"cannot open the resume file {path}: {error.strerror}") from error
+    with file:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InvalidInput(f"another run is using the resume file {path}") from None
+        yield ResumeFile(path, file)
 
 
 class Recorded(NamedTuple):
@@ -39,6 +129,9 @@ class Journal(ABC):
         """What runs by other methods had proven when this method began."""
         self.inherited_bills: dict[int, Bill] = {}
         """What those runs spent, by oracle."""
+
+    def require_written(self) -> None:
+        self._file.require_written()
 
     def replay(self, oracle: int, cutter: Cutter, on_reply: OnReply) -> list[tuple[int, int]]:
         """Pass on the recorded replies to a batch. Returns the stretches that are unanswered."""

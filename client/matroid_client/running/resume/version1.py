@@ -19,9 +19,8 @@ from matroid_client.errors import ResumeMismatch
 from matroid_client.oracle.batch import Cutter
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import OnReply, Oracle
-from matroid_client.running.resume.file import ResumeFile
 from matroid_client.running.resume.job import Method, require_same, warn_of_assuming
-from matroid_client.running.resume.journal import Journal, Recorded, cost_bytes
+from matroid_client.running.resume.journal import Journal, Recorded, ResumeFile, cost_bytes
 
 _HEAD = struct.Struct("<IIB")
 _CHECK = struct.Struct("<I")

@@ -28,9 +28,8 @@ from dataclasses import asdict
 
 from matroid_client.algorithms.facts import Facts, decode, encode
 from matroid_client.oracle.bill import Bill
-from matroid_client.running.resume.file import ResumeFile
 from matroid_client.running.resume.job import Method
-from matroid_client.running.resume.journal import Journal, Recorded, cost_bytes
+from matroid_client.running.resume.journal import Journal, Recorded, ResumeFile, cost_bytes
 
 # Facts are saved at every stop. In case of a crash they are also saved whenever the bill has grown
 # by one part in this many, which is all that a run by another method can then lose,
