@@ -13,7 +13,6 @@ from matroid_client.algorithms.arrays import Sets
 from matroid_client.algorithms.asking import Asking, each_with
 from matroid_client.algorithms.basis.state import BasisState
 from matroid_client.algorithms.group_testing import GroupTester
-from matroid_client.algorithms.lockstep.state import PartitionState
 from matroid_client.errors import InvalidInput, LoopError
 from matroid_client.hints.basis.hinting import Hinting
 from matroid_client.hints.basis.run import REVISION
@@ -21,7 +20,7 @@ from matroid_client.hints.hint import Hint
 from matroid_client.oracle.batch import EMPTY, Batch, Ints
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.tasks.basis.choosing import start
-from matroid_client.tasks.partition.algorithms.setting import Setting
+from matroid_client.tasks.partition.algorithms.state import PartitionState, Setting
 from matroid_client.tasks.partition.result import PartitionResult
 
 # A part is first thought to have this many wrong elements: few enough to ask about it whole.
