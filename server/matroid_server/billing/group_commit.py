@@ -11,8 +11,7 @@ from typing import TypeVar
 from matroid_server.billing.ledger import Charge, Ledger, Outcome
 from matroid_server.billing.metrics import Metrics
 from matroid_server.errors import DatabaseUnavailable, InputError
-from matroid_server.storage.database import Database
-from matroid_server.storage.direct import Locked
+from matroid_server.storage.database import Database, Locked
 
 T = TypeVar("T")
 

@@ -17,8 +17,7 @@ from numpy.typing import NDArray
 from matroid_server.errors import BudgetExceeded, InputError
 from matroid_server.limits import MAX_ALGORITHMS_PER_KEY, MAX_RECOMPUTATIONS
 from matroid_server.names import OTHER
-from matroid_server.storage.database import Database
-from matroid_server.storage.direct import DirectConnection
+from matroid_server.storage.database import Database, DirectConnection
 
 # Few enough that a charge waits only milliseconds behind their removal.
 _RECEIPTS_PER_SWEEP = 500

@@ -18,14 +18,40 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
-from matroid_server.billing.labels import LABELS, BoundedLabels
 from matroid_server.billing.ledger import Line, Posting
 from matroid_server.billing.usage import Usage
+from matroid_server.limits import MAX_LABEL_COMBINATIONS, MAX_LABEL_VALUES
+from matroid_server.names import OTHER
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+LABELS = ("client", "matroid", "algorithm")
+"""What the metrics call the fields of a `Line`."""
 
 _SIZE_BUCKETS = 4 ** np.arange(11)
 _SECONDS_BUCKETS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10, 60)
+
+
+class BoundedLabels:
+    """Bounds the number of series: the first values seen keep their labels, the rest `other`."""
+
+    def __init__(self) -> None:
+        self._values: list[set[str]] = [set() for _ in LABELS]
+        self._lines: set[Line] = set()
+
+    def of(self, line: Line) -> Line:
+        if line in self._lines:
+            return line
+        line = Line(*map(_admit, line, self._values))
+        if line not in self._lines and len(self._lines) >= MAX_LABEL_COMBINATIONS:
+            return Line(OTHER, OTHER, OTHER)
+        self._lines.add(line)
+        return line
+
+
+def _admit(value: str, known: set[str]) -> str:
+    if value != OTHER and len(known) < MAX_LABEL_VALUES:
+        known.add(value)
+    return value if value in known else OTHER
 
 
 class _SizeHistogram(Histogram):

@@ -11,8 +11,8 @@ import networkx as nx
 import pytest
 
 import matroid_client as mc
-from matroid_server.billing.labels import BoundedLabels
 from matroid_server.billing.ledger import Line
+from matroid_server.billing.metrics import BoundedLabels
 from matroid_server.limits import MAX_ALGORITHMS_PER_KEY, MAX_LABEL_VALUES
 from tests.support.graphs import graphic
 from tests.support.servers import add_key, bearer, ledger_total, metric, running_server, wait_until

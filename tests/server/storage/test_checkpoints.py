@@ -6,9 +6,8 @@ from contextlib import closing
 
 import pytest
 
-from matroid_server.storage.checkpoints import LOG_BYTES, Checkpointer
-from matroid_server.storage.database import Database
-from matroid_server.storage.direct import DirectConnection
+from matroid_server.storage.database import Database, DirectConnection
+from matroid_server.storage.engines import LOG_BYTES, Checkpointer
 
 
 @pytest.fixture
