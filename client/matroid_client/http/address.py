@@ -1,5 +1,6 @@
 """Where a server is."""
 
+import ipaddress
 import re
 from dataclasses import dataclass
 from typing import Self
@@ -39,6 +40,18 @@ class Address:
         if port is None:
             port = 443 if parts.scheme == "https" else 80
         return cls(parts.scheme, host, port, f"{parts.scheme}://{authority}", prefix)
+
+    @property
+    def is_loopback(self) -> bool:
+        """Whether the host is this machine. A proxy would take that for itself, and see the key."""
+        host = self.host.removesuffix(".")
+        try:
+            ip = ipaddress.ip_address(host)
+        except ValueError:
+            return host == "localhost" or host.endswith(".localhost")
+        ip = getattr(ip, "ipv4_mapped", None) or ip
+        # A server that listens on 0.0.0.0 prints that address, and connecting to it stays here.
+        return ip.is_loopback or ip.is_unspecified
 
     def __str__(self) -> str:
         return self.origin + self.prefix

@@ -17,8 +17,9 @@ from matroid_client.http.transport import (
 
 
 class HttpxTransport:
-    def __init__(self, origin: str, timeout: float) -> None:
+    def __init__(self, origin: str, timeout: float, *, proxied: bool = True) -> None:
         self._origin = origin
+        self._proxied = proxied
         self._timeout = httpx.Timeout(timeout, connect=min(timeout, CONNECT_SECONDS))
         self._client: httpx.Client | None = None
 
@@ -44,7 +45,9 @@ class HttpxTransport:
     def _open(self) -> httpx.Client:
         try:
             limits = httpx.Limits(keepalive_expiry=IDLE_SECONDS)
-            return httpx.Client(timeout=self._timeout, limits=limits)
+            # A client that is given its transport reads the environment's certificates only.
+            direct = None if self._proxied else httpx.HTTPTransport(limits=limits)
+            return httpx.Client(timeout=self._timeout, limits=limits, transport=direct)
         except (ImportError, OSError, ValueError, httpx.InvalidURL) as error:
             raise InvalidInput(
                 f"the environment's proxy or certificate settings are unusable: {error}"

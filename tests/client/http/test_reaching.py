@@ -20,6 +20,13 @@ def closed_port():
         yield bound.getsockname()[1]
 
 
+def use_proxy(monkeypatch, url):
+    for name in "http_proxy", "https_proxy", "all_proxy":
+        monkeypatch.setenv(name, url)
+    for name in "no_proxy", "NO_PROXY":
+        monkeypatch.delenv(name, raising=False)
+
+
 @pytest.mark.parametrize("scheme", ["http", "https"])
 def test_a_refused_connection_says_how_to_start_a_server(scheme, closed_port):
     with mc.Server(f"{scheme}://127.0.0.1:{closed_port}", proxies=False) as server:
@@ -27,12 +34,10 @@ def test_a_refused_connection_says_how_to_start_a_server(scheme, closed_port):
             server.list()
 
 
-def test_a_proxy_that_refuses_is_not_taken_for_the_server(server, closed_port, monkeypatch):
-    monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{closed_port}")
-    for name in "no_proxy", "NO_PROXY":
-        monkeypatch.delenv(name, raising=False)
+def test_a_proxy_that_refuses_is_not_taken_for_the_server(closed_port, monkeypatch):
+    use_proxy(monkeypatch, f"http://127.0.0.1:{closed_port}")
     with pytest.raises(mc.OracleUnreachable, match="cannot reach the proxy"):
-        mc.connect("any", server=server.url)
+        mc.connect("any", server="http://oracle.invalid")
 
 
 @pytest.mark.parametrize("name", ["team/roads", "roads/", "/roads", "roads/elements"])
