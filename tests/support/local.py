@@ -11,6 +11,7 @@ from matroid_server import matroids
 class KernelOracle(Oracle):
     """The server's own checks and kernels, called in this process."""
 
+    axioms = "proven"
     takes_prefixes = True
 
     def __init__(self, definition):

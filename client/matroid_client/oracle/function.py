@@ -1,10 +1,11 @@
 """Any Python function as an oracle."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from matroid_client.arguments import checked_weights, whole_number
+from matroid_client.arguments import Weights, checked_weights, whole_number
 from matroid_client.errors import BadReply, InvalidInput
 from matroid_client.oracle.batch import Batch, Ints
 from matroid_client.oracle.bill import Reply
@@ -21,7 +22,7 @@ class FunctionOracle(Oracle):
         size: The number of elements. They are numbered from 0.
         check: Takes a list of element numbers, and returns True if they are independent and False
             if not. Any other value is an error. An exception reaches the caller as it is.
-        weights: One number for each element, for the tasks that use weights.
+        weights: One number for each element, in order or by label, for the tasks that use them.
         labels: One name for each element, for results.
         cost_function: The price of a check by its size: "linear", "constant", "nlogn",
             {"power": p} or {"fixed": a, "per_element": b}.
@@ -41,7 +42,7 @@ class FunctionOracle(Oracle):
         self,
         size: int,
         check: Callable[[list[int]], bool | np.bool_],
-        weights: Iterable[float] | None = None,
+        weights: Weights | None = None,
         labels: Iterable[object] | None = None,
         cost_function: object = "linear",
         id: str | None = None,
@@ -59,8 +60,10 @@ class FunctionOracle(Oracle):
         super().__init__(size, id=id or "function", cost_function=cost_function)
         self.concurrency = checked_concurrency(concurrency)
         self._check, self._given_id = check, id
-        self._weights = None if weights is None else checked_weights(weights, size)
         self._labels = None if labels is None else _checked_labels(labels, size)
+        # Two columns of one table already correspond row by row, whatever its index holds.
+        names = None if _share_an_index(weights, labels) else self._labels
+        self._weights = None if weights is None else checked_weights(weights, size, names)
 
     @property
     def weights(self) -> Sequence[float] | None:
@@ -101,3 +104,7 @@ def _checked_labels(labels: Iterable[object], size: int) -> tuple[str, ...]:
     if len(names) != size:
         raise InvalidInput(f"there are {len(names):,} labels for {size:,} elements")
     return names
+
+
+def _share_an_index(one: Any, other: Any) -> bool:
+    return hasattr(one, "iloc") and hasattr(other, "iloc") and bool(one.index.equals(other.index))

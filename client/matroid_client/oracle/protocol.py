@@ -5,7 +5,7 @@ import re
 import struct
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +63,9 @@ class Oracle(ABC):
         >>> mc.rank(AtMostTwo(5, id="two of five")).rank
         2
     """
+
+    axioms: Literal["proven", "assumed"] = "assumed"
+    """Whether it is a matroid by proof, as the built-in families are, or only by assumption."""
 
     takes_prefixes = False
     """Whether `send` understands `Batch.prefixes`. If not, it is given them spelled out."""

@@ -39,6 +39,9 @@ class BasisResult(Result):
     circuits: tuple[tuple[Count, ...], ...] | None = None
     ground_labels: tuple[str, ...] | None = None
 
+    def allowed_sets(self) -> Sequence[Sequence[int]]:
+        return [self.elements]
+
     def text_lines(self, oracle: Oracle) -> Iterator[str]:
         shown = islice(self._members(oracle), SHOWN_ROWS)
         rows = [(str(element), label, weight) for element, label, weight in shown]
@@ -80,6 +83,9 @@ class RankResult(Result):
     hint: HintReport | None = None
     circuits: tuple[tuple[Count, ...], ...] | None = None
     ground_labels: tuple[str, ...] | None = None
+
+    def allowed_sets(self) -> Sequence[Sequence[int]]:
+        return [self.elements]
 
     def text_lines(self, oracle: Oracle) -> Iterator[str]:
         if self.exact:

@@ -54,10 +54,10 @@ def max_weight_basis(
         >>> best.elements, best.weight
         ((0, 2), 12)
     """
-    given = None if weights is None else checked_weights(weights, oracle.size)
-    used = given or oracle.weights or [1] * oracle.size
     # Fetched first, so that no failure can come between the paid answers and the result.
     labels = oracle.labels
+    given = None if weights is None else checked_weights(weights, oracle.size, labels)
+    used = given or oracle.weights or [1] * oracle.size
     state = BasisState(preference(used, minimize=minimize))
     # Only a resume file needs the digest, which takes a second for a million weights.
     weights_digest = None if resume is None else digest(used)

@@ -43,6 +43,9 @@ class CircuitsResult(Result):
     ground_labels: tuple[str, ...]
     hint: HintReport | None = None
 
+    def allowed_sets(self) -> Sequence[Sequence[int]]:
+        return [self.elements]
+
     def text_lines(self, oracle: Oracle) -> Iterator[str]:
         parts = [part for part in self.components if len(part) > 1]
         yield from self._listing("In every basis", self.coloops)

@@ -71,6 +71,9 @@ class IntersectionResult(Result):
     def oracle_ids(self) -> tuple[str, ...]:
         return self.matroid, self.second_matroid
 
+    def allowed_sets(self) -> Sequence[Sequence[int]]:
+        return [self.elements]
+
     def text_lines(self, oracle: Oracle) -> Iterator[str]:
         shown = islice(self._members(), SHOWN_ROWS)
         rows = [(str(element), label, weight) for element, label, weight in shown]

@@ -69,7 +69,7 @@ def intersect(
     """
     labels = labelled_one(first, second).labels
     warn_of_order(first, second)
-    given = None if weights is None else checked_weights(weights, first.size)
+    given = None if weights is None else checked_weights(weights, first.size, labels)
     used = given or first.weights or second.weights or [1] * first.size
     largest, minimize, seed = (
         bool(largest or minimize),

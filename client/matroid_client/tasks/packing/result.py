@@ -6,8 +6,7 @@ from typing import ClassVar
 
 from matroid_client.documents import Count
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.running.results import Result
-from matroid_client.tasks.partition.result import Witness
+from matroid_client.running.results import Result, Witness
 from matroid_client.text_table import SHOWN_ROWS, first_labels, screenful
 from matroid_common.text import counted
 
@@ -28,6 +27,9 @@ class PackingResult(Result):
     rank: Count | None = None
     bases: tuple[tuple[Count, ...], ...]
     witness: Witness | None = None
+
+    def allowed_sets(self) -> Sequence[Sequence[int]]:
+        return self.bases
 
     def text_lines(self, oracle: Oracle) -> Iterator[str]:
         if self.witness is None or self.upper_bound is None or self.rank is None:

@@ -9,13 +9,12 @@ from matroid_client.arguments import whole_number
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.driver import Job, Outcome, drive
-from matroid_client.running.results import Progress
+from matroid_client.running.results import Progress, Witness
 from matroid_client.running.resume.job import Method
 from matroid_client.tasks.packing.algorithms.auto import REVISION, pack_bases
 from matroid_client.tasks.packing.result import PackingResult
 from matroid_client.tasks.packing.state import PackingState
 from matroid_client.tasks.partition import algorithms as partition
-from matroid_client.tasks.partition.result import Witness
 
 
 def pack(

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from matroid_client.running.results import Witness
 from matroid_client.tasks.examiner import Examiner, Refuted, require
 from matroid_client.tasks.packing.result import PackingResult
-from matroid_client.tasks.partition.result import Witness
 from matroid_common.text import counted
 
 

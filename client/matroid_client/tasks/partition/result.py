@@ -7,16 +7,9 @@ from typing import ClassVar
 from matroid_client.documents import Count
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
+from matroid_client.running.results import Witness as Witness
 from matroid_client.text_table import SHOWN_ROWS, first_labels, screenful
 from matroid_common.text import counted
-
-
-@dataclass(frozen=True)
-class Witness:
-    """Elements Z and a set T that spans them, so that no fewer than |Z| / |T| parts cover Z."""
-
-    elements: tuple[Count, ...]
-    spanned_by: tuple[Count, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +26,9 @@ class PartitionResult(Result):
     lower_bound: Count
     parts: tuple[tuple[Count, ...], ...] | None = None
     witness: Witness | None = None
+
+    def allowed_sets(self) -> Sequence[Sequence[int]]:
+        return self.parts or ()
 
     def text_lines(self, oracle: Oracle) -> Iterator[str]:
         labels = oracle.labels

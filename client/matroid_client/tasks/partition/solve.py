@@ -12,12 +12,12 @@ from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.driver import Job, Outcome, drive
-from matroid_client.running.results import Progress
+from matroid_client.running.results import Progress, Witness
 from matroid_client.running.resume.job import Method
 from matroid_client.tasks.partition.algorithms import ALGORITHMS
 from matroid_client.tasks.partition.algorithms.setting import Setting
 from matroid_client.tasks.partition.hinted import ModelStart
-from matroid_client.tasks.partition.result import PartitionResult, Witness
+from matroid_client.tasks.partition.result import PartitionResult
 
 
 def partition(

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from matroid_client.running.results import Witness
 from matroid_client.tasks.examiner import Examiner, Refuted, require
-from matroid_client.tasks.partition.result import PartitionResult, Witness
+from matroid_client.tasks.partition.result import PartitionResult
 from matroid_client.tasks.small_circuits import not_shown_spanned
 from matroid_common.text import counted
 
