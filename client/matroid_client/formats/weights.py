@@ -34,7 +34,7 @@ def read_weights(
         >>> mc.read_weights("tolls.csv", ["a -- b", "b -- c"])
         [4, 2.5]
     """
-    from matroid_client.formats.weights_layout import weights_in  # slow to import
+    from matroid_client.formats.weights_table import weights_in  # slow to import
 
     if decimal not in (None, "point", "comma"):
         raise InvalidInput(f"the decimal mark is 'point' or 'comma', not {decimal!r}")

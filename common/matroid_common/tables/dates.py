@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from datetime import date
 
-from matroid_common.tables.source import AnySource
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
 
 _MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
@@ -83,10 +83,10 @@ def has_time_of_day(cell: str) -> bool:
     return clock is not None and re.search("[1-9]", clock[0]) is not None
 
 
-def date_order(source: AnySource, table: Table, columns: Sequence[int]) -> str:
+def date_order(source: Source, table: Table, columns: Sequence[int]) -> str:
     """The one order that every date in these columns can be read in."""
     if source.options.date_order:
-        return source.options.date_order
+        return str(source.options.date_order)
     possible: dict[str, int | None] = dict.fromkeys(_ORDERS)
     doubtful = None
     for column in columns:

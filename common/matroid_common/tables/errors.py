@@ -1,9 +1,10 @@
-"""How a file is refused, and the wording that refusals and notes share."""
+"""How a file is refused."""
 
 from collections.abc import Iterable
 from itertools import islice
 
-_QUOTED_CHARACTERS = 140
+from matroid_common.text import quoted as quoted
+
 _LISTED = 5
 
 
@@ -33,21 +34,7 @@ def check_limit(what: str, value: int, limit: int) -> None:
         raise TableError("limit-exceeded", f"{what} is {value:,}; the limit is {limit:,}")
 
 
-def quoted(text: str) -> str:
-    """A user's text as it may appear in a message: escaped, and cut if it is long."""
-    return repr(text if len(text) <= _QUOTED_CHARACTERS else text[:_QUOTED_CHARACTERS] + "...")
-
-
-def counted(count: int, noun: str) -> str:
-    """For example "2 rows" or "2 rows of totals": the plural goes before a preposition."""
-    for preposition in " of ", " above ", " below ", " with ", " about ":
-        first, found, rest = noun.partition(preposition)
-        if found:
-            return counted(count, first) + found + rest
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(items: Iterable[object], total: int, most: int = _LISTED) -> str:
+def some_of(items: Iterable[object], total: int, most: int = _LISTED) -> str:
     """For example "a, b and c" or "a, b and 7 more", of `total` items."""
     shown = list(map(str, islice(items, total if total <= most + 1 else most)))
     if total > len(shown):

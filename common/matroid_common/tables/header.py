@@ -1,4 +1,4 @@
-"""Where a table starts, and whether its first row names the columns."""
+"""Where a table starts, whether its first row names the columns, and its first column the rows."""
 
 import re
 from collections import Counter
@@ -7,24 +7,28 @@ from typing import NamedTuple
 
 from matroid_common.tables import vocabulary
 from matroid_common.tables.dates import is_moment
-from matroid_common.tables.errors import bad_option, quoted, unreadable
+from matroid_common.tables.errors import bad_option, unreadable
 from matroid_common.tables.numbers import count_up, is_number, is_value
-from matroid_common.tables.row_names import marks_row_names
-from matroid_common.tables.source import AnySource
-from matroid_common.tables.table import SAMPLE_ROWS, Row, Sheet, extent, filled
+from matroid_common.tables.source import Source
+from matroid_common.tables.table import SAMPLE_ROWS, Row, Sheet, Table, extent, filled
 from matroid_common.tables.vocabulary import (
     KNOWN,
     MISSING,
     are_automatic,
+    is_end,
     meaning,
     pair_stem,
     plain,
 )
+from matroid_common.text import quoted
 
 # Fewer rows than this show no habit that a first row could break.
 _HABIT = 3
 # A pair of names is looked for among this many.
 _PAIRED_COLUMNS = 6
+
+# What such a column is called once it has been read back and saved again.
+_ROW_NAMES = frozenset({"", "unnamed0", "unnamed01", "level0", "index", "rownames", "rowname", "#"})
 
 
 class Top(NamedTuple):
@@ -33,14 +37,14 @@ class Top(NamedTuple):
     has_header: bool
 
 
-def familiar_names(source: AnySource, row: Row) -> int:
+def familiar_names(source: Source, row: Row) -> int:
     """How many of a row's cells are usual column names, or ones that the options ask for."""
     asked = set(map(plain, source.options.column_names()))
     names = {cell for cell in row if cell and not cell.isdigit()}
     return sum(meaning(name) in KNOWN or plain(name) in asked for name in names)
 
 
-def find_top(source: AnySource, sheet: Sheet, underlined: int | None) -> Top:
+def find_top(source: Source, sheet: Sheet, underlined: int | None) -> Top:
     """`underlined` is a row with a rule below it, as a Markdown table's header has."""
     given, rows = source.options.header, _without_margin(sheet.rows[:SAMPLE_ROWS])
     if given and given.isdigit():
@@ -98,7 +102,7 @@ def _is_preamble(row: Row, body: Row, below: list[Row]) -> bool:
     return words and all(map(is_value, body[:2])) and extent(row) != extent(body)
 
 
-def _is_over_row_names(source: AnySource, sheet: Sheet, index: int) -> bool:
+def _is_over_row_names(source: Source, sheet: Sheet, index: int) -> bool:
     """Whether this is a header as pandas and R write it: the row names have no name themselves."""
     row, *below = _without_margin(sheet.rows[index:SAMPLE_ROWS])
     is_short = all(len(other) == len(row) + 1 for other in below)
@@ -138,7 +142,7 @@ def _is_over_a_matrix(row: Row, names: Row, below: list[Row], size: int) -> bool
     return 2 * numbers > len(entries) and (not row[0] or (is_square and is_corner))
 
 
-def _is_header(source: AnySource, sheet: Sheet, index: int) -> bool:
+def _is_header(source: Source, sheet: Sheet, index: int) -> bool:
     row, *below = _without_margin(sheet.rows[index:SAMPLE_ROWS])
     columns = [
         [other[i] for other in below if i < len(other) and other[i] not in MISSING]
@@ -182,9 +186,7 @@ def _is_value_or_time(cell: str) -> bool:
     return is_value(cell) or (cell[:1].isdigit() and is_moment(cell))
 
 
-def _are_column_numbers(
-    source: AnySource, sheet: Sheet, index: int, columns: list[list[str]]
-) -> bool:
+def _are_column_numbers(source: Source, sheet: Sheet, index: int, columns: list[list[str]]) -> bool:
     """Whether a first row of 0, 1, 2 is what pandas writes for columns that have no names."""
     if sheet.delimiter == " " and all(is_value(cell) for cells in columns[:2] for cell in cells):
         return False
@@ -218,7 +220,7 @@ def _ask(sheet: Sheet, index: int, reading: str) -> None:
     )
 
 
-def _are_names(source: AnySource, row: Row) -> int:
+def _are_names(source: Source, row: Row) -> int:
     """How many cells are words that columns are often called by, familiar or not."""
     if _is_pair(row):
         return len(row)
@@ -249,3 +251,62 @@ def _stands_apart(row: Row, below: list[Row]) -> bool:
     if not any(map(is_value, row)) and KNOWN.intersection(map(meaning, row[2:])):
         return True
     return not any(names.intersection(other[:2]) for other in below if other != row)
+
+
+def marks_row_names(sheet: Sheet, header: int) -> bool:
+    """Whether the text shows them: R quotes them even beside numbers, and pandas indents."""
+    places = sheet.places[header : header + 2]
+    if len(places) < 2 or places[1] > len(sheet.lines):
+        return False
+    names, first = (sheet.lines[place - 1] for place in places)
+    is_indented = names.startswith((" ", '"" ')) and not first.startswith(" ")
+    is_quoted = re.match(r'"[^"]*".*[\s,;][-.\d]+([\s,;]|$)', first) and names.startswith('"')
+    return bool(is_quoted or (is_indented and sheet.delimiter == " "))
+
+
+def lacks_first_name(source: Source, names: Row, body: Sheet, is_marked: bool) -> bool:
+    """Whether a header is one cell short because of row names, rather than of its last name."""
+    rows = body.rows
+    if not body.delimiter or not rows or max(map(len, rows)) != len(names) + 1:
+        return False
+    if source.options.row_names:
+        return str(source.options.row_names) == "yes"
+    firsts, lasts = [row[0] for row in rows], [row[-1] for row in rows if row[-1] not in MISSING]
+    if len(set(firsts)) < len(firsts) or not all(firsts) or not lasts:
+        return False
+    is_numbered = all(map(str.isdigit, firsts))
+    if is_marked and (is_numbered or body.delimiter == " "):
+        return True
+    if any(len(row) <= len(names) for row in rows):
+        return False
+    if len(names) == len(body) and set(firsts) <= set(names):  # an adjacency matrix
+        return True
+    seconds = [row[1] for row in rows]
+    ends_with_an_end = is_end(names[-1])
+    if not any(map(is_value, lasts)):
+        # Either the last column is the header's last, or it holds remarks.
+        is_linked = not set(firsts).isdisjoint(seconds)
+        if is_numbered:
+            return not (is_linked and ends_with_an_end)
+        return not is_linked and not {*lasts}.isdisjoint(row[-2] for row in rows)
+    if not any(is_value(row[-2]) for row in rows):
+        return not ends_with_an_end and set(firsts).isdisjoint(seconds)
+    if is_numbered and not any(map(is_value, seconds)):
+        return True
+    if is_numbered and (not ends_with_an_end or all(map(str.isdigit, lasts))):
+        if not (count_up(firsts) or ends_with_an_end):
+            return False
+        raise unreadable(
+            f"the header has {len(names)} names for {len(names) + 1} columns; give --row-names yes "
+            "if the first column only numbers the rows, or --row-names no if the last has no name"
+        )
+    return False
+
+
+def count_row_names(source: Source, table: Table) -> int:
+    """How many of the first columns are row names. pandas writes several for a MultiIndex."""
+    given, names = source.options.row_names, table.names
+    if given == "no":
+        return 0
+    count = next((i for i, name in enumerate(names) if plain(name) not in _ROW_NAMES), 0)
+    return max(count, given == "yes")

@@ -10,10 +10,9 @@ import numpy as np
 
 from matroid_common.tables import limits
 from matroid_common.tables.dates import is_date
-from matroid_common.tables.errors import quoted
-from matroid_common.tables.packed import joined
-from matroid_common.tables.source import AnySource
-from matroid_common.tables.table import Table
+from matroid_common.tables.source import Source
+from matroid_common.tables.table import Table, joined
+from matroid_common.text import quoted
 
 _CODES = """AED ARS AUD BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY
 KES KRW MXN MYR NGN NOK NZD PEN PHP PKR PLN RMB RON RUB SAR SEK SGD THB TRY TWD UAH USD VND ZAR"""
@@ -101,7 +100,7 @@ def count_up(cells: Sequence[str]) -> bool:
     return all(cell == str(number) for number, cell in enumerate(cells, int(cells[0])))
 
 
-def read_numbers(source: AnySource, table: Table, column: int) -> list[int | float]:
+def read_numbers(source: Source, table: Table, column: int) -> list[int | float]:
     """A column as finite numbers. Whole ones are integers, however they are written."""
     if (numbers := _plain_numbers(source, table, column)) is not None:
         return numbers
@@ -121,7 +120,7 @@ def read_numbers(source: AnySource, table: Table, column: int) -> list[int | flo
     return numbers
 
 
-def _plain_numbers(source: AnySource, table: Table, column: int) -> list[int | float] | None:
+def _plain_numbers(source: Source, table: Table, column: int) -> list[int | float] | None:
     """What long files nearly always hold, read without a pattern for each cell."""
     cells, given = table.columns[column], source.options.decimal
     text = joined(cells)
@@ -156,7 +155,7 @@ def _check_one_currency(table: Table, column: int) -> None:
                 table.refuse(row, column, fault)
 
 
-def not_a_number(source: AnySource, cell: str, decimal: str) -> str:
+def not_a_number(source: Source, cell: str, decimal: str) -> str:
     if not is_number(cell):
         return "is not a finite number"
     fault = f"is not a number with a decimal {_NAMES[decimal]}"
@@ -172,10 +171,10 @@ def _value(text: str) -> int | float:
     return int(number) if number.is_integer() and abs(number) < _EXACT else number
 
 
-def decimal_mark(source: AnySource, table: Table, columns: Sequence[int]) -> str:
+def decimal_mark(source: Source, table: Table, columns: Sequence[int]) -> str:
     """The mark that the option, the numbers themselves or the file's habits show."""
     if source.options.decimal:
-        return source.options.decimal
+        return str(source.options.decimal)
     doubtful: list[tuple[int, int]] = []
     unmarked: list[str] = []
     for column in columns:

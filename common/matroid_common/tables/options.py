@@ -1,60 +1,96 @@
-"""What a user may say about how a table was saved."""
+"""The reading options of one file, checked and in their usual spelling."""
 
 import re
-from typing import ClassVar, Literal
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model, field_validator
 
+from matroid_common.reading import COLUMN, OPTIONS, Option
+from matroid_common.tables.errors import bad_option
+from matroid_common.text import quoted
+
+# A client adds these to its user's options.
+_PARAMETERS = OPTIONS | {
+    "filename": Option("The file's name, as a clue to its format."),
+    "alongside": Option(
+        "The options of another reading of this file, as a query string. Both readings then have "
+        "the same rows and labels."
+    ),
+}
+_COUNT = Annotated[int, Field(ge=0, le=10**18)]
+# Where a value is more than any switch, count or text. Each of these is None unless it is given.
+_NARROWER: dict[str, Any] = {
+    "hide_labels": bool,
+    "capacity": _COUNT,
+    "footer": _COUNT,
+    "date_order": Literal["dmy", "mdy", "ymd"],
+    "decimal": Literal[".", ","],
+    "row_names": Literal["yes", "no"],
+    "totals": Literal["skip", "keep"],
+    "comments": Annotated[str, Field(max_length=8)],
+}
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
 _DECIMALS = {"point": ".", "dot": ".", "period": ".", "comma": ","}
 _ANSWERS = {"true": "yes", "false": "no", "none": "no", "0": "no"}
 
+if TYPE_CHECKING:  # A type checker cannot see fields that are made at run time.
 
-class TableOptions(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    class _Fields(BaseModel):
+        def __getattr__(self, name: str) -> Any: ...
+
+else:
+    _Fields = create_model(
+        "_Fields",
+        __config__=ConfigDict(frozen=True, extra="forbid", defer_build=True),
+        **{
+            name: (
+                _NARROWER[name] | None if name in _NARROWER else option.kind,
+                Field(None if name in _NARROWER else option.default, description=option.help),
+            )
+            for name, option in _PARAMETERS.items()
+        },
+    )
+
+
+class ReadOptions(_Fields):
+    """Has a field for each of `ReadingOptions`, and also `filename` and `alongside`."""
 
     DECIMAL_FLAG: ClassVar[str] = "--decimal"
     """What messages call the option `decimal`."""
     ENCODING_ADVICE: ClassVar[str] = "name one with --encoding"
 
-    filename: str | None = Field(None, description="The file's name, as a clue to its format.")
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        None, description="The order of day, month and year in dates such as 03/04/2021."
-    )
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark in numbers.")
-    encoding: str | None = Field(None, description="The text's encoding, such as cp1251.")
-    delimiter: str | None = Field(
-        None, description="What separates columns: one character, `tab` or `space`."
-    )
-    comments: str | None = Field(
-        None, max_length=8, description="The mark that starts a comment line, or `none`."
-    )
-    header: str | None = Field(
-        None, description="`yes`, `no`, or the number of the row that names the columns."
-    )
-    row_names: Literal["yes", "no"] | None = Field(
-        None, description="Whether the first column only names or numbers the rows."
-    )
-    footer: int | None = Field(
-        None, ge=0, description="How many rows at the end are no part of the table."
-    )
-    totals: Literal["skip", "keep"] | None = Field(
-        None, description="What to do with rows such as Total."
-    )
-    sheet: str | None = Field(None, description="A workbook's sheet, by name or number from 1.")
+    @classmethod
+    def parse(cls, parameters: Mapping[str, object]) -> Self:
+        """Names may be spelled with dashes, and a switch may be given bare, as in `?simple`."""
+        values: dict[str, object] = {}
+        for name, value in parameters.items():
+            name = name.replace("-", "_")
+            if name not in _PARAMETERS:
+                raise bad_option(f"there is no option {quoted(name)}; use {', '.join(_PARAMETERS)}")
+            is_switch = _PARAMETERS[name].kind is bool
+            values[name] = True if is_switch and value == "" else value
+        try:
+            return cls.model_validate(values)
+        except ValidationError as invalid:
+            error = invalid.errors()[0]
+            flag, given = str(error["loc"][0]).replace("_", "-"), quoted(str(error["input"]))
+            reason = error["msg"].removeprefix("Value error, ")
+            raise bad_option(f"--{flag} cannot be {given}: {reason}") from None
 
     def column_names(self) -> list[str]:
-        """The columns that other options ask for. A row that has them is the header."""
-        return []
+        """The columns that the options ask for. A row that has them is the header."""
+        asked = (getattr(self, name) for name, option in OPTIONS.items() if option.value == COLUMN)
+        return list(filter(None, asked))
 
     def gives(self, option: str) -> bool:
         value = getattr(self, option)
         return value is not None and value is not False
 
-    @field_validator("date_order", "totals", "comments", mode="before")
+    @field_validator("format", "family", "field", "date_order", "totals", "comments", mode="before")
     @classmethod
     def _lower_case(cls, value: object) -> object:
-        return value.strip().lower() or None if isinstance(value, str) else value
+        return str(value).strip().lower() or None if isinstance(value, str | int) else value
 
     @field_validator("decimal", mode="before")
     @classmethod

@@ -1,21 +1,26 @@
 """A `Sheet` of rows as a file holds them, and the `Table` of columns that is found in it."""
 
+import re
 from array import array
-from collections.abc import Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice, zip_longest
-from typing import NoReturn, Self
+from itertools import accumulate, chain, islice, zip_longest
+from typing import NoReturn, Self, overload
 
 from matroid_common.tables import limits
-from matroid_common.tables.errors import bad_option, check_limit, listed, quoted, unreadable
-from matroid_common.tables.packed import Packed
+from matroid_common.tables.errors import bad_option, check_limit, some_of, unreadable
 from matroid_common.tables.vocabulary import MISSING, plain
+from matroid_common.text import quoted
 
 Row = Sequence[str]
 
 SAMPLE_ROWS = 200
 """Enough to get past any title, and to see what each column holds."""
 _LISTED_COLUMNS = 30
+
+# A block's cells fit in a processor's cache while they are sorted into columns.
+_BLOCK_CHARACTERS = 1 << 16
 
 
 class Flawed(str):
@@ -28,6 +33,45 @@ class Flawed(str):
         cell = cls(text)
         cell.reason = reason
         return cell
+
+
+class Packed(Sequence[str]):
+    """A long column in a tenth of a list's room. Each block is some cells, joined by line ends."""
+
+    def __init__(self, blocks: list[str], sizes: list[int]) -> None:
+        self.blocks, self._sizes = blocks, sizes
+        self._starts = [0, *accumulate(sizes)]
+        self._open: tuple[int, list[str]] = -1, []
+
+    def after(self, cells: Sequence[str]) -> Sequence[str]:
+        """A column of `cells` and then these."""
+        if any("\n" in cell for cell in cells):
+            return [*cells, *self]
+        if not cells:
+            return self
+        return Packed(["\n".join(cells), *self.blocks], [len(cells), *self._sizes])
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(block.split("\n") for block in self.blocks)
+
+    def __contains__(self, cell: object) -> bool:
+        return any(f"\n{cell}\n" in f"\n{block}\n" for block in self.blocks)
+
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+    def __getitem__(self, index: int | slice) -> str | list[str]:
+        if isinstance(index, slice):
+            return [self[row] for row in range(len(self))[index]]
+        row = range(len(self))[index]
+        block = bisect_right(self._starts, row) - 1
+        if self._open[0] != block:
+            self._open = block, self.blocks[block].split("\n")
+        return self._open[1][row - self._starts[block]]
 
 
 @dataclass(frozen=True)
@@ -93,11 +137,11 @@ class Table:
         return f"column {quoted(name) if name else column + 1}"
 
     def titles(self, columns: Sequence[int]) -> str:
-        return listed(map(self.title, columns), len(columns))
+        return some_of(map(self.title, columns), len(columns))
 
     def where(self, rows: Sequence[int]) -> str:
         """For example "rows 2 and 4"."""
-        places = listed(map(self.places.__getitem__, rows), len(rows))
+        places = some_of(map(self.places.__getitem__, rows), len(rows))
         return f"{self.unit}{'s' * (len(rows) > 1)} {places}"
 
     def listing(self) -> str:
@@ -194,3 +238,39 @@ def extent(row: Row) -> int:
 
 def check_cells(rows: int, columns: int) -> None:
     check_limit("the number of cells in the table", rows * columns, limits.MAX_CELLS)
+
+
+def joined(cells: Sequence[str]) -> str:
+    """A column as one text with a cell on each line, for checks that run at the speed of C."""
+    return "\n".join(cells.blocks if isinstance(cells, Packed) else cells)
+
+
+def split_regular(text: str, start: int, delimiter: str, width: int) -> list[Packed]:
+    """The columns of the lines from `start` on, or none unless all of those lines are regular.
+
+    A regular line has `width` cells, and no quote, comment, bracket or empty cell.
+    """
+    if delimiter == " ":
+        cell, gap, margin = r"""[^\s"'#%/(][^\s"]*+""", r"[ \t]++", r"[ \t]*+"
+    else:
+        gap, margin = re.escape(delimiter), ""
+        cell = rf"""[^\s"'#%/{gap}][^\n"(\\{gap}]*+(?<!\s)"""
+    regular = re.compile(rf"(?:{margin}{cell}(?:{gap}{cell}){{{width - 1}}}{margin}(?:\n|\Z))++")
+    columns: list[list[str]] = [[] for _ in range(width)]
+    sizes = []
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        block = text[start:end] if end < len(text) else text[start:].rstrip("\n")
+        start = end
+        if not block:
+            break
+        if not regular.fullmatch(block):
+            return []
+        if delimiter == " ":
+            cells = block.split()
+        else:
+            cells = block.rstrip("\n").replace("\n", delimiter).split(delimiter)
+        sizes.append(len(cells) // width)
+        for index, column in enumerate(columns):
+            column.append("\n".join(cells[index::width]))
+    return [Packed(column, sizes) for column in columns] if sizes else []

@@ -4,18 +4,19 @@ A row is taken for one only if its numbers bear that out, since Total is also a 
 Total Recall is a film.
 """
 
+import math
 import re
 from bisect import bisect_left
 from enum import Enum, auto
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import accumulate
 
-from matroid_common.tables.errors import quoted, unreadable
-from matroid_common.tables.numbers import count_up, is_number
-from matroid_common.tables.packed import joined
-from matroid_common.tables.source import AnySource
-from matroid_common.tables.sums import Sums, numeric_columns, outweighs_first_rows
-from matroid_common.tables.table import Flawed, Table
+from matroid_common.tables.errors import unreadable
+from matroid_common.tables.numbers import count_up, holds_numbers, is_number, spelled
+from matroid_common.tables.source import Source
+from matroid_common.tables.table import SAMPLE_ROWS, Flawed, Table, joined
 from matroid_common.tables.vocabulary import AMOUNT, KNOWN, MEASURE, MISSING, WEIGHT, meaning
+from matroid_common.text import quoted
 
 _TOTALS = """total totals totale totales totalt totaal sum summe summa suma somme razem celkem
 gesamt gesamtsumme gesamtergebnis insgesamt zwischensumme toplam итого всего
@@ -31,6 +32,15 @@ _SUMMED = frozenset({*KNOWN, *MEASURE, "row", "edge", "result", "general", "gén
 # A name of no more letters than this is no word for a total in any language.
 _SHORT_NAME = 3
 
+_SUM_FORMULA = re.compile(r"=\s*(SUM|SUBTOTAL|AVERAGE)\(\$?([A-Z]+)\$?\d+:\$?\2\$?\d", re.I)
+# A number's decimal places. Three digits may as well follow a thousands mark.
+_DECIMALS = re.compile(r"[.,](\d{1,2}|\d{4,})\D*$")
+# Rounding errors add up like a random walk. This is some 2.6 standard deviations of one of them,
+# in units of the last decimal place.
+_ROUNDING = 0.75
+# A sum may be a little below its terms, if they were rounded up.
+_NEARLY = 0.99
+
 
 class _Verdict(Enum):
     TOTAL = auto()
@@ -42,7 +52,7 @@ def is_total_name(name: str) -> bool:
     return _CLEAR.fullmatch(name) is not None or name == "All"  # as pandas calls a margin
 
 
-def without_totals(source: AnySource, table: Table) -> Table:
+def without_totals(source: Source, table: Table) -> Table:
     choice = source.options.totals
     if choice == "keep" or len(table) < 2:
         return table
@@ -72,7 +82,7 @@ class _Suspects:
 
     def __init__(self, table: Table) -> None:
         self._table, self._last = table, len(table) - 1
-        self._numeric = numeric_columns(table)
+        self._numeric = _numeric_columns(table)
         self._textual = sorted(set(range(len(table.names))) - set(self._numeric))
         worded = {
             row
@@ -82,7 +92,7 @@ class _Suspects:
             if _POSSIBLE.search(cell)
         }
         self.rows = sorted(worded | ({self._last} if self._may_end_in_sums() else set()))
-        self._sums = Sums(table, self.rows)
+        self._sums = _Sums(table, self.rows)
 
     def verdict(self, row: int) -> _Verdict:
         cells, numbers = self._table.row(row), self._numbers_in(row)
@@ -156,7 +166,7 @@ class _Suspects:
         if is_nameless and (self._textual or not all(cells)):
             return bool(numbers) and len(table) > 2
         is_telling = bool(self._textual) and len(numbers) > 1 and len(table) > 3
-        return is_telling and all(outweighs_first_rows(table, column) for column in numbers)
+        return is_telling and all(_outweighs_first_rows(table, column) for column in numbers)
 
 
 def _may_have_the_word(text: str) -> bool:
@@ -165,3 +175,66 @@ def _may_have_the_word(text: str) -> bool:
         return False
     words = f"{_TOTALS} {_MEANS} all".lower().split()
     return any(word in text for word in words) and _POSSIBLE.search(text) is not None
+
+
+def _numeric_columns(table: Table) -> list[int]:
+    return [
+        column
+        for column in range(len(table.names))
+        if holds_numbers(table, column) or any(isinstance(c, Flawed) for c in table.sample(column))
+    ]
+
+
+def _outweighs_first_rows(table: Table, column: int) -> bool:
+    """A quick test of whether the last cell could be the sum of all the others."""
+    cells = table.columns[column]
+    first = cells[: min(len(cells) - 1, SAMPLE_ROWS)]
+    return _value(table, cells[-1]) >= _NEARLY * sum(_value(table, cell) for cell in first)
+
+
+class _Sums:
+    """Sums of the ordinary rows: those that are not among the sorted `suspects`."""
+
+    def __init__(self, table: Table, suspects: list[int]) -> None:
+        self._table, self._suspects = table, suspects
+        self._sums_above = cache(self._running_sums)
+
+    def match(self, row: int, column: int, *, mean: bool = False) -> bool:
+        """Whether a suspect's cell is a total or a subtotal, or else the `mean` of such rows."""
+        cell = self._table.columns[column][row]
+        if isinstance(cell, Flawed):
+            return _SUM_FORMULA.match(cell) is not None
+        value, decimals = _value(self._table, cell), _DECIMALS.search(cell)
+        last_place = 10.0 ** -len(decimals[1]) if decimals else 0
+        spans = self._spans(row, column)
+        if mean:
+            spans = [(total / terms, 1) for total, terms in spans]
+        return value != 0 and any(
+            math.isclose(value, total, abs_tol=_ROUNDING * last_place * math.sqrt(terms))
+            for total, terms in spans
+        )
+
+    def _spans(self, row: int, column: int) -> list[tuple[float, int]]:
+        """What the row could add up, each as its sum and its number of terms."""
+        above, suspects = self._sums_above(column), self._suspects
+        index = bisect_left(suspects, row)
+        start = suspects[index - 1] + 1 if index else 0
+        ordinary = len(self._table) - len(suspects)
+        spans = []
+        # A grand total is at the top, at the end or right after a subtotal.
+        if ordinary > 1 and (row == start or row >= ordinary):
+            spans.append((above[-1], ordinary))
+        # A lone suspect that equals the one row above it proves nothing.
+        if row - start > (len(suspects) == 1):
+            spans.append((above[row] - above[start], row - start))
+        return spans
+
+    def _running_sums(self, column: int) -> list[float]:
+        suspects, cells = set(self._suspects), enumerate(self._table.columns[column])
+        values = (0.0 if row in suspects else _value(self._table, cell) for row, cell in cells)
+        return [0.0, *accumulate(values)]
+
+
+def _value(table: Table, cell: str) -> float:
+    mark, cell = table.decimal or ",", cell.removesuffix("%").rstrip()
+    return float(spelled(cell, mark) or spelled(cell, "," if mark == "." else ".") or 0)

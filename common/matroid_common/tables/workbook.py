@@ -10,17 +10,11 @@ from contextlib import closing
 from datetime import date
 from typing import Any
 
-from matroid_common.tables.errors import (
-    TableError,
-    bad_option,
-    check_limit,
-    counted,
-    quoted,
-    unreadable,
-)
-from matroid_common.tables.source import AnySource
+from matroid_common.tables.errors import TableError, bad_option, check_limit, unreadable
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import Flawed, Row, Sheet, check_cells
 from matroid_common.tables.vocabulary import is_end
+from matroid_common.text import counted, quoted
 
 _LAST_ROW = 1 << 20
 # openpyxl's streaming reader shows neither merged cells nor a formula together with its value.
@@ -37,7 +31,7 @@ _UNSAVED = (
 _VERTEX_SHEETS, _EDGE_SHEETS = ("nodes", "vertices"), ("edges", "links", "arcs")
 
 
-def read_workbook(source: AnySource) -> Sheet:
+def read_workbook(source: Source) -> Sheet:
     """The sheet that the options name, or else the first one with content."""
     import openpyxl  # slow to import
 
@@ -53,7 +47,7 @@ def read_workbook(source: AnySource) -> Sheet:
         raise unreadable(f"the workbook is damaged: {quoted(str(error))}") from None
 
 
-def _chosen(source: AnySource, sheets: list[Any]) -> Sheet:
+def _chosen(source: Source, sheets: list[Any]) -> Sheet:
     titles = ", ".join(quoted(sheet.title) for sheet in sheets)
     source.sheets = [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
     if (asked := source.options.sheet) is not None:
@@ -83,7 +77,7 @@ def sheet_note(title: str, titles: str) -> str:
     return f"Read the sheet {quoted(title)} of {titles} (see --sheet)."
 
 
-def _sheet(source: AnySource, sheet: Any) -> Sheet:
+def _sheet(source: Source, sheet: Any) -> Sheet:
     source.forget_skipped()
     with sheet._get_source() as file:
         markup = file.read()
@@ -106,7 +100,7 @@ def _sheet(source: AnySource, sheet: Any) -> Sheet:
         source.skip("empty row", places[-1] - len(rows))
     if merged := _fill_merged(markup, rows, places):
         source.notes.append(
-            f"Repeated a merged cell's value in {counted(merged, 'cell below it')}."
+            f"Repeated a merged cell's value in {counted(merged, 'cell')} below it."
         )
     if hidden := len(_HIDDEN.findall(markup)):
         source.notes.append(f"{counted(hidden, 'hidden row')} counted like any other.")

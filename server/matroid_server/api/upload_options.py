@@ -1,17 +1,6 @@
 """The query parameters of an upload."""
 
-from collections.abc import Mapping
+from matroid_server.readers import ReadOptions as UploadOptions
+from matroid_server.readers import parse_options
 
-from pydantic import Field
-
-from matroid_server.readers import ReadOptions
-
-
-class UploadOptions(ReadOptions):
-    hide_labels: bool | None = Field(
-        None, description="Keep the labels from ordinary keys. By default, as the name had it."
-    )
-
-
-def parse_options(parameters: Mapping[str, str]) -> UploadOptions:
-    return UploadOptions.parse(parameters)
+__all__ = ["UploadOptions", "parse_options"]

@@ -1,6 +1,5 @@
-"""An uploaded file, with the options for reading it."""
+"""An uploaded file."""
 
-from matroid_common.tables import source
-from matroid_server.readers.options import ReadOptions
+from matroid_common.tables.source import Source
 
-Source = source.Source[ReadOptions]
+__all__ = ["Source"]

@@ -1,47 +1,43 @@
 """Every file format, and how a file's is recognised."""
 
-from matroid_common.tables.errors import bad_option, quoted
+from matroid_common.tables.errors import bad_option
+from matroid_common.tables.source import Source
+from matroid_common.text import quoted
 from matroid_server.readers.formats import (
     adjacency_list,
     adjacency_matrix,
     arrows,
     dimacs,
-    gexf,
     gml,
     graph6,
-    graphml,
     json_file,
     matrix_market,
-    metis,
-    networkx_edges,
     pajek,
-    sif,
-    sparse6,
+    printed,
     table,
-    tuples,
     unread,
+    xml,
 )
 from matroid_server.readers.formats.format import Format
-from matroid_server.readers.source import Source
 
 # In the order in which their signatures are tried.
 FORMATS = (
     table.WORKBOOK,
-    graph6.FORMAT,
-    sparse6.FORMAT,
-    tuples.FORMAT,
+    graph6.GRAPH6,
+    graph6.SPARSE6,
+    printed.TUPLES,
     json_file.FORMAT,
-    graphml.FORMAT,
-    gexf.FORMAT,
+    xml.GRAPHML,
+    xml.GEXF,
     matrix_market.FORMAT,
     pajek.FORMAT,
     gml.FORMAT,
-    dimacs.FORMAT,
-    networkx_edges.FORMAT,
-    metis.FORMAT,
+    dimacs.DIMACS,
+    printed.NETWORKX,
+    dimacs.METIS,
     arrows.FORMAT,
-    sif.FORMAT,
-    adjacency_list.FORMAT,
+    adjacency_list.SIF,
+    adjacency_list.ADJACENCY_LIST,
     adjacency_matrix.FORMAT,
     table.TEXT,
 )

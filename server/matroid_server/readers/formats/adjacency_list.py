@@ -1,28 +1,30 @@
-"""A vertex and then its neighbours on each line, and networkx's form with a line for each."""
+"""A vertex and its neighbours on each line, networkx's multiline form, and Cytoscape's SIF."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
 
-from matroid_common.tables.delimiters import likeliest_delimiter
-from matroid_common.tables.errors import quoted, unreadable
-from matroid_common.tables.splitting import split_line
+from matroid_common.tables.delimited import likeliest_delimiter, split_line
+from matroid_common.tables.errors import unreadable
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
-from matroid_server.readers.formats.format import Format, bad_line, check_count, whole
-from matroid_server.readers.formats.python_values import attributes_in, find_attributes
-from matroid_server.readers.shapes import Edges
-from matroid_server.readers.source import Source
+from matroid_common.text import quoted
+from matroid_server.readers.formats.format import Edges, Format, bad_line, check_count, whole
+from matroid_server.readers.formats.printed import attributes_in, find_attributes
 
 # What networkx writes first: the command, the time and the graph's name.
 _BANNER = re.compile(r"#.*\n\s*# GMT .*\n\s*#")
 _WITH_COLON = re.compile(r"([^\s:,;]+) ?:(?:\s+(.*))?")
 
+# The kinds that Cytoscape's manual suggests, and its default.
+_KINDS = frozenset({"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts with", "interacts"})
+
 
 def is_declared(source: Source) -> bool:
-    return bool(_BANNER.match(source.head)) or source.suffix in FORMAT.suffixes
+    return bool(_BANNER.match(source.head)) or source.suffix in ADJACENCY_LIST.suffixes
 
 
-def recognises(source: Source) -> bool:
+def _is_adjacency_list(source: Source) -> bool:
     """Without networkx's banner, only if every neighbour has a line of its own."""
     if is_declared(source):
         return True
@@ -53,7 +55,7 @@ def _may_be_regular(source: Source, rows: list[list[str]]) -> bool:
     return re.search(rf"^\W?{neighbour}\W.*{vertex}", source.text, re.MULTILINE) is not None
 
 
-def read(source: Source) -> Table:
+def _read_adjacency_list(source: Source) -> Table:
     if _is_multiline(source):
         return _multiline(source)
     lists = list(_lists(source))
@@ -78,7 +80,7 @@ def read(source: Source) -> Table:
 
 def _delimiter(source: Source) -> str:
     if source.options.delimiter:
-        return source.options.delimiter
+        return str(source.options.delimiter)
     # Most lines may be a lone vertex, and so any mark at all beats none.
     mark = likeliest_delimiter(source)
     if any(len(split_line(line, mark)) > 1 for line in source.sample):
@@ -133,10 +135,39 @@ def _multiline(source: Source) -> Table:
     return edges.table()
 
 
-FORMAT = Format(
+ADJACENCY_LIST = Format(
     name="adjacency-list",
     title="an adjacency list",
     suffixes=(".adjlist", ".multiline_adjlist"),
-    recognises=recognises,
-    read=read,
+    recognises=_is_adjacency_list,
+    read=_read_adjacency_list,
 )
+
+
+def _is_sif(source: Source) -> bool:
+    rows = [_sif_words(source, line) for line in source.sample]
+    kinds = {row[1] for row in rows if len(row) > 1}
+    if not kinds or not kinds <= _KINDS or any(len(row) == 2 for row in rows):
+        return False
+    return not source.options.source and kinds.isdisjoint(row[0] for row in rows if row)
+
+
+def _read_sif(source: Source) -> Table:
+    edges, lone = Edges(), 0
+    for number, line in source.lines(("#",)):
+        words = _sif_words(source, line)
+        if len(words) == 2:
+            raise bad_line(number, line, "a vertex, an interaction and another vertex")
+        lone += len(words) == 1
+        for other in words[2:]:
+            edges.add(number, words[0], other, [("interaction", words[1])])
+    source.skip("line with a lone vertex", lone)
+    return edges.table()
+
+
+def _sif_words(source: Source, line: str) -> list[str]:
+    """In a file with tabs, only they separate, so that names may hold spaces."""
+    return list(filter(None, split_line(line, "\t" if "\t" in source.head else " ")))
+
+
+SIF = Format(name="sif", title="SIF", suffixes=(".sif",), recognises=_is_sif, read=_read_sif)

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 
-from matroid_common.tables.errors import check_limit, listed, quoted, unreadable
+from matroid_common.tables.errors import check_limit, some_of, unreadable
 from matroid_common.tables.layout import read_table
 from matroid_common.tables.numbers import is_number, spelled
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import SAMPLE_ROWS, Table
 from matroid_common.tables.totals import is_total_name
 from matroid_common.tables.vocabulary import KNOWN, NO_NUMBER, are_automatic, meaning
+from matroid_common.text import quoted
 from matroid_server import limits
-from matroid_server.readers.formats.format import Format
-from matroid_server.readers.shapes import Edges
-from matroid_server.readers.source import Source
+from matroid_server.readers.formats.format import Edges, Format
 
 _MARKS = frozenset({"true", "x", "yes"})
 
@@ -136,7 +136,7 @@ def _without_margins(
         or (not any(map(is_number, cells)) and not all(map(_is_entry, cells)))
     }
     if margins:
-        source.notes.append(f"Not used: {listed(map(quoted, margins), len(margins))}.")
+        source.notes.append(f"Not used: {some_of(map(quoted, margins), len(margins))}.")
     kept = [column for column, name in enumerate(tops) if name not in margins]
     return [tops[column] for column in kept], [entries[column] for column in kept]
 

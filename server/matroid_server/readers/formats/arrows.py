@@ -3,12 +3,12 @@
 import re
 from itertools import pairwise
 
-from matroid_common.tables.errors import quoted, unreadable
+from matroid_common.tables.errors import unreadable
 from matroid_common.tables.header import familiar_names
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
-from matroid_server.readers.formats.format import Format, bad_line
-from matroid_server.readers.shapes import Edges
-from matroid_server.readers.source import Source
+from matroid_common.text import quoted
+from matroid_server.readers.formats.format import Edges, Format, bad_line
 
 _ARROW = re.compile(r"(<?[-=]{1,2}>|<[-=]{1,2}|-{2,3}|[→←↔⇒⟶]|(?<=\s)[-\u2013\u2014](?=\s))")
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?"

@@ -1,11 +1,16 @@
-"""What a format must provide, and the checks that the line-based ones share."""
+"""What a format must provide, what it hands on, and the checks that several share."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from matroid_common.tables.errors import TableError, quoted, unreadable
-from matroid_server.readers.source import Source
+from matroid_common.tables.errors import TableError, check_limit, unreadable
+from matroid_common.tables.source import Source
+from matroid_common.tables.table import Flawed, Table, check_cells
+from matroid_common.text import quoted
+from matroid_server import limits
+
+_SHOWN_CHARACTERS = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,3 +51,60 @@ def check_count(what: str, declared: int, found: int) -> None:
 
 def several_graphs(what: str) -> TableError:
     return unreadable(f"the file holds {what}; save each in a file of its own")
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Columns of exact numbers: integers, or text such as "0.1" and "1/3"."""
+
+    columns: Sequence[Sequence[int | str]]
+    labels: Sequence[str] | None = None
+
+
+class Edges:
+    """Collects the edges of a graph format, with any attributes, into a table."""
+
+    def __init__(self, unit: str = "line") -> None:
+        self.vertex_labels: dict[str, str] = {}
+        self._unit = unit
+        self._places: list[int] = []
+        self._ends: tuple[list[str], list[str]] = [], []
+        self._attributes: dict[str, dict[int, str]] = {}
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def add(
+        self, place: int, source: str, target: str, attributes: Iterable[tuple[str, str]] = ()
+    ) -> None:
+        for name, value in attributes:
+            cell = value if isinstance(value, Flawed) else value.strip()
+            self._attributes.setdefault(name, {})[len(self)] = cell
+        self._places.append(place)
+        self._ends[0].append(source)
+        self._ends[1].append(target)
+        check_limit("the number of edges", len(self), limits.MAX_ELEMENTS)
+
+    def table(self, defaults: Mapping[str, str] | None = None) -> Table:
+        """`defaults` fill the gaps in those attributes that some edge has."""
+        check_cells(len(self), 2 + len(self._attributes))
+        columns = [
+            [cells.get(row, (defaults or {}).get(name, "")) for row in range(len(self))]
+            for name, cells in self._attributes.items()
+        ]
+        return Table(
+            ["source", "target", *self._attributes],
+            [*self._ends, *columns],
+            self._places,
+            unit=self._unit,
+            is_graph=True,
+            vertex_labels=self.vertex_labels,
+        )
+
+
+def several_values(values: Sequence[str]) -> Flawed:
+    """The cell of an attribute that one edge has several values for."""
+    reason = (
+        "is several values for one edge, as when they change over time; save the graph with one"
+    )
+    return Flawed.of("; ".join(values)[:_SHOWN_CHARACTERS], reason)

@@ -4,11 +4,11 @@ import html
 import re
 from collections.abc import Iterator
 
-from matroid_common.tables.errors import quoted, unreadable
+from matroid_common.tables.errors import unreadable
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
-from matroid_server.readers.formats.format import Format, several_graphs
-from matroid_server.readers.shapes import Edges, several_values
-from matroid_server.readers.source import Source
+from matroid_common.text import quoted
+from matroid_server.readers.formats.format import Edges, Format, several_graphs, several_values
 
 _TOKEN = re.compile(r'#.*|("[^"]*"|[\[\]]|[^\s\[\]"]+|")')
 _SIGNATURE = re.compile(r"^\s*graph\s*\[", re.MULTILINE | re.IGNORECASE)

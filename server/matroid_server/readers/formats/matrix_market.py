@@ -7,12 +7,18 @@ from fractions import Fraction
 
 from matroid_common.tables.errors import check_limit, unreadable
 from matroid_common.tables.numbers import is_zero
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
 from matroid_server import limits
 from matroid_server.matroids.values import rational
-from matroid_server.readers.formats.format import Format, bad_line, check_count, whole
-from matroid_server.readers.shapes import Edges, Matrix
-from matroid_server.readers.source import Source
+from matroid_server.readers.formats.format import (
+    Edges,
+    Format,
+    Matrix,
+    bad_line,
+    check_count,
+    whole,
+)
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d)")

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 from matroid_common.tables.errors import unreadable
 from matroid_common.tables.numbers import is_number, is_zero
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
 from matroid_server.readers.formats.format import (
+    Edges,
     Format,
     bad_line,
     several_graphs,
     starts_with,
     whole,
 )
-from matroid_server.readers.shapes import Edges
-from matroid_server.readers.source import Source
 
 _WORD = re.compile(r'"[^"]*"|\S+')
 # An edge may begin with the number of its relation, and end with the times at which it exists.

@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from matroid_common.tables.layout import read_table
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
 from matroid_server.readers.formats import adjacency_matrix
 from matroid_server.readers.formats.format import Format
-from matroid_server.readers.source import Source
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+([\w-]+)\s*\n")
 _LONGEST_COUNT = 18  # digits

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from matroid_common.tables.errors import unreadable
 from matroid_common.tables.numbers import is_number
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import SAMPLE_ROWS
 from matroid_server.readers.formats.format import starts_with
-from matroid_server.readers.source import Source
 
 _AS_GRAPH = "save the graph as GraphML, GML or a list of edges"
 _C_COMMENTS = r"(?://.*\s*|/\*(?s:.*?)\*/\s*)*+"

@@ -1,25 +1,30 @@
-"""Walking an XML file in order, with no entity resolved and nothing fetched."""
+"""GraphML and GEXF, with no entity resolved and nothing fetched.
+
+networkx would lose the order of the edges, and refuses Gephi's oldest files.
+"""
 
 import io
 import re
 from collections.abc import Callable, Collection, Iterator
 from xml.etree.ElementTree import Element, ParseError
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
-
 from matroid_common.tables import limits
 from matroid_common.tables.errors import check_limit, unreadable
-from matroid_server.readers.source import Source
+from matroid_common.tables.source import Source
+from matroid_common.tables.table import Table
+from matroid_server.readers.formats.format import Edges, Format, several_graphs, several_values
 
 
-def has_root(name: str) -> Callable[[Source], object]:
+def _has_root(name: str) -> Callable[[Source], object]:
     root = re.compile(rf"<(\w+:)?{name}[\s>]")
     return lambda source: source.head.lstrip().startswith("<") and root.search(source.head)
 
 
-def elements(source: Source, tags: Collection[str], root: str) -> Iterator[Element]:
+def _elements(source: Source, tags: Collection[str], root: str) -> Iterator[Element]:
     """Each element with one of `tags`, once it is complete. Tags lose their namespaces."""
+    from defusedxml import DefusedXmlException  # Few files need it.
+    from defusedxml.ElementTree import iterparse
+
     check_limit("the number of tags", source.text.count("<"), limits.MAX_BRACKETS)
     text = source.text.lstrip()
     if text.startswith("<?xml"):  # It may name an encoding that the text is no longer in.
@@ -36,3 +41,83 @@ def elements(source: Source, tags: Collection[str], root: str) -> Iterator[Eleme
         raise unreadable(f"the XML is broken or cut off: {error}") from None
     if element.tag != root:
         raise unreadable(f"the XML's outermost element is not <{root}>")
+
+
+def _read_graphml(source: Source) -> Table:
+    edges = Edges("edge")
+    names: dict[str, str] = {}
+    defaults: dict[str, str] = {}
+
+    def data(element: Element) -> dict[str, str]:
+        keys = ((item.get("key", ""), item.text or "") for item in element.findall("data"))
+        return {names.get(key, key): text for key, text in keys}
+
+    tags = "key", "node", "edge", "hyperedge", "graphml"
+    for element in _elements(source, tags, "graphml"):
+        id = element.get("id", "")
+        if element.tag == "key":
+            names[id] = element.get("attr.name", id)
+            default = element.findtext("default")
+            if default is not None and element.get("for", "all") in ("edge", "all"):
+                defaults[names[id]] = default.strip()
+        elif element.tag == "node":
+            own = {name.lower(): text.strip() for name, text in data(element).items()}
+            # yEd keeps a node's label inside its drawing.
+            if label := own.get("label") or own.get("name") or element.findtext(".//NodeLabel"):
+                edges.vertex_labels[id] = label
+        elif element.tag == "edge":
+            ends = element.get("source", ""), element.get("target", "")
+            edges.add(len(edges) + 1, *ends, (defaults | data(element)).items())
+        elif element.tag == "hyperedge":
+            raise unreadable("the graph has hyperedges, and an element must have two ends")
+        elif (graphs := len(element.findall("graph"))) > 1:  # Those inside nodes are its parts.
+            raise several_graphs(f"{graphs:,} graphs")
+    return edges.table()
+
+
+GRAPHML = Format(
+    name="graphml",
+    title="GraphML",
+    suffixes=(".graphml",),
+    recognises=_has_root("graphml"),
+    read=_read_graphml,
+)
+
+
+def _read_gexf(source: Source) -> Table:
+    edges = Edges("edge")
+    titles: dict[str, str] = {}
+    defaults: dict[str, str] = {}
+    for element in _elements(source, ("attributes", "node", "edge", "gexf"), "gexf"):
+        if element.tag == "gexf":
+            if (graphs := len(element.findall("graph"))) > 1:
+                raise several_graphs(f"{graphs:,} graphs")
+        elif element.tag == "edge":
+            own: dict[str, str] = {
+                name: element.attrib[name] for name in ("weight", "label") if name in element.attrib
+            }
+            values: dict[str, dict[str, None]] = {}
+            for value in element.iterfind("attvalues/attvalue"):
+                key = value.get("for") or value.get("id", "")
+                values.setdefault(titles.get(key, key), {})[value.get("value", "")] = None
+            for name, (first, *others) in values.items():
+                own[name] = several_values([first, *others]) if others else first
+            own.pop("networkx_key", None)
+            ends = element.get("source", ""), element.get("target", "")
+            edges.add(len(edges) + 1, *ends, (defaults | own).items())
+        elif element.tag == "node":
+            if (label := element.get("label")) not in (None, element.get("id")):
+                edges.vertex_labels[element.get("id", "")] = label or ""
+        elif element.get("class") == "edge":
+            for attribute in element.findall("attribute"):
+                id = attribute.get("id", "")
+                # A weight that changes over time is an attribute with this id, and any title.
+                titles[id] = id if id == "weight" else attribute.get("title", id)
+                if (default := attribute.findtext("default")) is not None:
+                    defaults[titles[id]] = default
+    return edges.table({"weight": "1"})  # Gephi leaves out a weight of 1.
+
+
+GEXF = Format(
+    name="gexf", title="GEXF", suffixes=(".gexf",), recognises=_has_root("gexf"), read=_read_gexf
+)

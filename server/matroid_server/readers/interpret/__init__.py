@@ -1,18 +1,36 @@
 """What a file's content means: which family it holds, and the fields of that definition."""
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
-from matroid_common.tables.errors import bad_option, quoted
+from matroid_common.tables import vocabulary
+from matroid_common.tables.errors import TableError, bad_option, unreadable
+from matroid_common.tables.numbers import holds_numbers, is_value
+from matroid_common.tables.options import ReadOptions
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
+from matroid_common.text import quoted
 from matroid_server.matroids import parse_definition
-from matroid_server.readers.interpret import graphs, incomplete, items, jobs, matrices, weights
-from matroid_server.readers.interpret.columns import Columns, Fields
-from matroid_server.readers.interpret.recognising import evident_family
-from matroid_server.readers.options import ReadOptions
-from matroid_server.readers.shapes import Matrix
-from matroid_server.readers.source import Source
+from matroid_server.readers.formats.format import Matrix
+from matroid_server.readers.interpret import ends, graphs, incomplete, items, jobs, matrices
+from matroid_server.readers.interpret.columns import (
+    Columns,
+    Fields,
+    choose_weights,
+    named,
+    read_weights,
+)
+from matroid_server.readers.interpret.lookalikes import holds_times
+
+_EDGE_OPTIONS = ("source", "target", "simple")
+_ROW_OPTIONS = ("weight_column", "label")
+
+# Beside a column with one of these names, a start and an end are times however they are written.
+_JOBS = ("job", "task", "project", "shift", "meeting", "activity", "event")
+# A quarter, a half-year, a week or a term.
+_PERIOD = re.compile(r"[QHWT]\d\d?")
 
 
 class Meaning(NamedTuple):
@@ -24,6 +42,10 @@ class Meaning(NamedTuple):
     """Notes on the use of each column."""
 
 
+class UnknownTable(TableError):
+    """Nothing says what the table holds, so it may be the wrong sheet of a workbook."""
+
+
 class _Family(NamedTuple):
     assign: Callable[[Columns], None]
     read: Callable[[Columns], Fields]
@@ -31,9 +53,10 @@ class _Family(NamedTuple):
     """The options that ask for this family, and that most others have no use for."""
 
 
-_EDGE_OPTIONS = ("source", "target", "simple")
 _FAMILIES = {
-    "partition": _Family(items.assign_groups, items.read_groups, ("group", "capacity")),
+    "partition": _Family(
+        items.assign_groups, items.read_groups, ("group", "capacity", "capacity_column")
+    ),
     "graphic": _Family(graphs.assign_ends, graphs.read_edges, _EDGE_OPTIONS),
     "bicircular": _Family(graphs.assign_ends, graphs.read_edges, _EDGE_OPTIONS),
     "convex-transversal": _Family(
@@ -42,8 +65,9 @@ _FAMILIES = {
     "scheduling": _Family(jobs.assign_deadlines, jobs.read_deadlines, ("deadline", "first_day")),
     "linear": _Family(lambda columns: None, matrices.read_table, ("field",)),
 }
+
+
 _FAMILY_OPTIONS = tuple(dict.fromkeys(o for family in _FAMILIES.values() for o in family.options))
-_ROW_OPTIONS = ("weight_column", "label")
 
 
 def interpret(source: Source, content: object) -> Meaning:
@@ -62,13 +86,13 @@ def interpret(source: Source, content: object) -> Meaning:
     _choose_rows(readings)
     fields = _FAMILIES[family].read(own)
     groups = sorted({r.roles["group"] for r in readings if "group" in r.roles})
-    ends = own.ends or ((groups[0], groups[1]) if len(groups) == 2 else None)
-    own.choose_labels(any_text=ends is None)
-    if ends:
-        fields["labels"] = graphs.edge_labels(own, ends)
+    pair = own.ends or ((groups[0], groups[1]) if len(groups) == 2 else None)
+    own.choose_labels(any_text=pair is None)
+    if pair:
+        fields["labels"] = graphs.edge_labels(own, pair)
     elif own.label is not None:
         fields["labels"] = list(map(str, own.table.columns[own.label]))
-    fields |= weights.read_weights(own)
+    fields |= read_weights(own)
     title = "" if own.weight is None else own.table.title(own.weight)
     return Meaning({"family": family, **fields}, title, tuple(own.account()))
 
@@ -109,7 +133,7 @@ def _choose_rows(readings: list[Columns]) -> None:
         own.table = incomplete.filled_down(reading, own.table)
     for reading in readings:
         reading.table = own.table
-        weights.choose_weights(reading)
+        choose_weights(reading)
     incomplete.leave_out(own, set().union(*map(incomplete.incomplete_rows, readings)))
     for reading in readings:
         reading.table = own.table
@@ -156,3 +180,57 @@ def _adjusted(source: Source, definition: object, other: Source | None) -> objec
         definition |= {"family": "partition", "groups": groups, "capacities": capacity}
         definition["labels"] = labels
     return definition
+
+
+def evident_family(table: Table) -> str:
+    if table.is_graph or ends.named_ends(table):
+        return "graphic"
+    starts, finishes, deadlines, groups = (
+        named(table, words)
+        for words in (vocabulary.START, vocabulary.END, vocabulary.DEADLINE, vocabulary.GROUP)
+    )
+    if starts and (finishes or deadlines):
+        are_places = (
+            finishes and not named(table, _JOBS) and _are_places(table, starts[0], finishes[0])
+        )
+        return "graphic" if are_places else "convex-transversal"
+    if deadlines and groups:
+        raise unreadable(
+            "the table has deadlines and groups; give --family scheduling or --family partition"
+        )
+    if deadlines or groups:
+        return "scheduling" if deadlines else "partition"
+    if ends.paired_ends(table):
+        return "graphic"
+    if jobs.timed_columns(table):
+        return "convex-transversal"
+    if len(table.names) < 2:
+        raise UnknownTable("invalid-file", ends.ONE_COLUMN)
+    if not ends.are_evident(table):
+        has_sides = not holds_numbers(table, 0) and all(holds_numbers(table, c) for c in (1, -1))
+        graph = "--format adjacency-matrix for a graph of rows and columns, " if has_sides else ""
+        raise UnknownTable(
+            "invalid-file",
+            "cannot tell what the table holds; give --source and --target for edges, --group for "
+            f"items, --deadline or --start and --end for jobs, {graph}or --family linear for a "
+            f"matrix; {table.listing()}",
+        )
+    return "graphic"
+
+
+def _are_places(table: Table, start: int, end: int) -> bool:
+    """Whether a start and an end are vertices, and not times in a spelling that is not read."""
+    starts = set(table.columns[start])
+    if not any(starts) or any(map(is_value, starts)) or holds_times(table, start):
+        return False
+    has_labels = named(table, (*vocabulary.LABEL, "id"))
+    if has_labels and (
+        starts.isdisjoint(table.columns[end]) or all(map(_PERIOD.fullmatch, starts))
+    ):
+        table.refuse(
+            0,
+            start,
+            f"is not a slot or a date; for jobs, {jobs.SLOT_ADVICE}; if the rows are edges, give "
+            "--family graphic",
+        )
+    return True

@@ -1,21 +1,27 @@
-"""Giving a table's columns their roles."""
+"""Giving a table's columns their roles, the weights and the labels among them."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from itertools import combinations
 from typing import NamedTuple
 
 from matroid_common.tables import vocabulary
-from matroid_common.tables.errors import bad_option, listed, quoted, unreadable
-from matroid_common.tables.numbers import is_number, is_value
+from matroid_common.tables.errors import TableError, bad_option, some_of, unreadable
+from matroid_common.tables.numbers import count_up, holds_numbers, is_number, is_value, read_numbers
+from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
 from matroid_common.tables.vocabulary import are_automatic, meaning, pair_stem
-from matroid_server.readers.source import Source
+from matroid_common.text import quoted
+from matroid_server import limits
 
 Fields = dict[str, object]
 
 # Pairs of names are looked for among this many columns, since each is tried with each.
 _PAIRED_COLUMNS = 100
 _LISTED_UNUSED = 30
+
+# Times with this many digits are the seconds since 1970. Shorter ones may be durations.
+_TIMESTAMP_DIGITS = 9
 
 
 class Expected(NamedTuple):
@@ -121,7 +127,7 @@ class Columns:
         if table.is_graph and not unused and set(roles) <= {"source", "target", "weights"}:
             return []
         used = ", ".join(f"{role} from {table.title(column)}" for role, column in roles.items())
-        rest = listed(map(self._unused, unused), len(unused), _LISTED_UNUSED)
+        rest = some_of(map(self._unused, unused), len(unused), _LISTED_UNUSED)
         return [f"Took {used}." + (rest and f" Not used: {rest}.")]
 
     def _unused(self, column: int) -> str:
@@ -129,3 +135,83 @@ class Columns:
         if column < self.table.row_names:
             return f"{self.table.title(column)} (the rows' names)"
         return quoted(name) if name else self.table.title(column)
+
+
+@contextmanager
+def unless_optional(columns: Columns) -> Iterator[None]:
+    """For a task without weights, a refusal of them in this block only drops them."""
+    try:
+        yield
+    except TableError as doubt:
+        if not columns.options.weights_optional or doubt.code != "invalid-file":
+            raise
+        columns.weight = None
+        columns.source.notes.append(f"No weights are needed, and none were read, since {doubt}.")
+
+
+def choose_weights(columns: Columns) -> None:
+    table, options = columns.table, columns.options
+    if options.weight_column is not None:
+        if options.unweighted:
+            raise bad_option("give either --weight-column or --unweighted")
+        columns.weight = table.find(options.weight_column, "--weight-column")
+    elif not options.unweighted:
+        with unless_optional(columns):
+            columns.weight = _evident(columns)
+
+
+def read_weights(columns: Columns) -> Fields:
+    if (column := columns.weight) is not None:
+        with unless_optional(columns):
+            weights = read_numbers(columns.source, columns.table, column)
+            for extreme in min(weights, default=0), max(weights, default=0):
+                if abs(extreme) > limits.MAX_WEIGHT:
+                    columns.table.refuse(weights.index(extreme), column, "is too large")
+            return {"weights": weights}
+    return {}
+
+
+def _evident(columns: Columns) -> int | None:
+    table, label = columns.table, columns.options.label
+    taken = columns.taken | ({table.find(label, "--label")} if label else set())
+    free = [c for c in range(len(table.names)) if c not in taken and any(table.columns[c])]
+    found = [c for c in named(table, vocabulary.WEIGHT) if c in free]
+    if not found:
+        numeric = [c for c in free if _could_weigh(table, c)]
+        found = [c for c in numeric if meaning(table.names[c]) not in vocabulary.CATEGORY]
+        # A time alone is not taken for the weights, but nor does a column of unknown use beat it.
+        if numeric and not any(_is_amount(table.names[c]) for c in found):
+            times = [c for c in named(table, ["time"]) if c in free and _are_durations(table, c)]
+            found = sorted(numeric + times) if times else found
+    if len(found) > 1:
+        matrix = "" if has_names(table) else ", or --family linear if this is a matrix"
+        raise unreadable(
+            f"{table.titles(found)} could be the weights; choose with --weight-column, "
+            f"or give --unweighted{matrix}"
+        )
+    return found[0] if found else None
+
+
+def _could_weigh(table: Table, column: int) -> bool:
+    name = table.names[column]
+    word = meaning(name)
+    if word in vocabulary.AMOUNT:
+        return True
+    if column < table.row_names or vocabulary.is_identifier(name):
+        return False
+    if word in vocabulary.SERIAL or word in vocabulary.LABEL:
+        return False
+    if column == 0 and not _is_amount(name) and count_up(table.columns[0]):
+        return False
+    flaw = table.flaw(column)
+    is_formula = flaw is not None and any(map(str.isdigit, table.columns[column][flaw]))
+    return is_formula or holds_numbers(table, column)
+
+
+def _is_amount(name: str) -> bool:
+    return any(w in vocabulary.AMOUNT or w in vocabulary.MEASURE for w in vocabulary.words(name))
+
+
+def _are_durations(table: Table, column: int) -> bool:
+    digits = (len(cell.partition(".")[0]) for cell in table.sample(column))
+    return holds_numbers(table, column) and max(digits) < _TIMESTAMP_DIGITS

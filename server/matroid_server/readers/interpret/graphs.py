@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from matroid_common.tables.errors import check_limit, counted
-from matroid_common.tables.packed import joined
+from matroid_common.tables.errors import check_limit
+from matroid_common.tables.source import Source
+from matroid_common.tables.table import joined
+from matroid_common.text import counted
 from matroid_server import limits
 from matroid_server.matroids import parse_definition
 from matroid_server.matroids.compiled import Ints, Longs
@@ -17,7 +19,6 @@ from matroid_server.matroids.edges import NumberedEdges
 from matroid_server.matroids.family import number_names
 from matroid_server.readers.interpret.columns import Columns, Fields
 from matroid_server.readers.interpret.ends import end_columns
-from matroid_server.readers.source import Source
 
 FAMILIES = ("graphic", "bicircular")
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from itertools import accumulate
 
-from matroid_common.tables.errors import counted, quoted, unreadable
+from matroid_common.tables.errors import unreadable
 from matroid_common.tables.numbers import are_plain_numbers, is_value
 from matroid_common.tables.table import Table
 from matroid_common.tables.vocabulary import MISSING
-from matroid_server.readers.interpret.columns import NUMBER, Columns, Expected
-from matroid_server.readers.interpret.weights import unless_optional
+from matroid_common.text import counted, quoted
+from matroid_server.readers.interpret.columns import NUMBER, Columns, Expected, unless_optional
 
 _SKIP = "--skip-incomplete leaves such rows out"
 _NO_WEIGHTS = NUMBER._replace(advice="write plain numbers, or give --unweighted to do without")

@@ -2,10 +2,11 @@
 
 from matroid_common.tables import vocabulary
 from matroid_common.tables.dates import date_order, day_number, has_time_of_day, is_date
-from matroid_common.tables.errors import bad_option, quoted
+from matroid_common.tables.errors import bad_option
 from matroid_common.tables.numbers import is_number, read_numbers
 from matroid_common.tables.table import Table
 from matroid_common.tables.vocabulary import TIME
+from matroid_common.text import quoted
 from matroid_server import limits
 from matroid_server.readers.interpret.columns import Columns, Expected, Fields, named, paired
 

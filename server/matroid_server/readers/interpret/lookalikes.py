@@ -1,10 +1,11 @@
 """Tables that could pass for a list of edges, and are likely to be something else."""
 
 from matroid_common.tables.dates import is_date, is_moment
-from matroid_common.tables.errors import quoted, unreadable
+from matroid_common.tables.errors import unreadable
 from matroid_common.tables.numbers import count_up, holds_numbers, is_number, is_value, is_zero
 from matroid_common.tables.table import SAMPLE_ROWS, Table, extent
 from matroid_common.tables.vocabulary import MISSING, meaning
+from matroid_common.text import quoted
 from matroid_server.readers.interpret.columns import Columns, has_names
 from matroid_server.readers.interpret.jobs import SLOT_ADVICE
 

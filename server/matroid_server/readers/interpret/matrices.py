@@ -2,12 +2,13 @@
 
 import re
 
-from matroid_common.tables.errors import bad_option, check_limit, quoted, unreadable
+from matroid_common.tables.errors import bad_option, check_limit, unreadable
 from matroid_common.tables.numbers import decimal_mark, is_number, not_a_number, spelled
+from matroid_common.tables.source import Source
+from matroid_common.text import quoted
 from matroid_server import limits
+from matroid_server.readers.formats.format import Matrix
 from matroid_server.readers.interpret.columns import Columns, Fields
-from matroid_server.readers.shapes import Matrix
-from matroid_server.readers.source import Source
 
 _FRACTION = re.compile(r"[-+]?\d{1,400}/\d{1,400}", re.ASCII)
 _PRIME = re.compile(r"(?:gf)?\(?(\d{1,400})\)?", re.ASCII)

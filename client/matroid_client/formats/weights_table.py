@@ -1,4 +1,4 @@
-"""Finding the table in a weights file.
+"""Finding the table in a weights file, and each element's row in it.
 
 Every element must get exactly one weight, and the labels are known. So the right encoding, sheet
 and delimiter are those under which rows name elements, and what is above those rows is a title.
@@ -6,28 +6,32 @@ and delimiter are those under which rows name elements, and what is above those 
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
-from typing import ClassVar
+from functools import cached_property
+from itertools import chain, combinations
+from typing import ClassVar, NamedTuple
 
-from matroid_client.formats.weights_matching import Elements, in_element_order, names_weights
-from matroid_common.tables.delimited import read_text
-from matroid_common.tables.delimiters import DELIMITERS
+from matroid_common.tables.delimited import DELIMITERS, read_text, split_line
 from matroid_common.tables.encodings import possible_encodings
-from matroid_common.tables.errors import TableError, counted, quoted, unreadable
-from matroid_common.tables.footers import without_footer
-from matroid_common.tables.layout import without_rules
+from matroid_common.tables.errors import TableError, unreadable
+from matroid_common.tables.layout import without_footer, without_rules
 from matroid_common.tables.numbers import count_up, is_number, read_numbers
-from matroid_common.tables.options import TableOptions
+from matroid_common.tables.options import ReadOptions
 from matroid_common.tables.records import cell_of, read_records
-from matroid_common.tables.source import COMMENT_MARKS, AnySource, Source
-from matroid_common.tables.splitting import split_line
-from matroid_common.tables.table import SAMPLE_ROWS, Row, Sheet, Table, extent, filled
+from matroid_common.tables.source import COMMENT_MARKS, Source
+from matroid_common.tables.table import SAMPLE_ROWS, Flawed, Row, Sheet, Table, extent, filled
 from matroid_common.tables.totals import without_totals
-from matroid_common.tables.vocabulary import are_automatic
+from matroid_common.tables.vocabulary import WEIGHT, are_automatic, is_identifier, meaning
 from matroid_common.tables.workbook import read_workbook
+from matroid_common.text import counted, quoted
+
+_BETWEEN_ENDS = " -- "
+# An edge's ends are looked for among this many columns, since each is tried with each.
+_END_COLUMNS = 8
 
 _PADDING = " \t\u00a0;,|"
 # Notes may point to options that only a matroid's file takes.
@@ -36,7 +40,199 @@ _FOREIGN_OPTION = re.compile(r" \(see --(?!weights)[\w-]+\)")
 _NEARLY_ALL = 0.9
 
 
-class _Options(TableOptions):
+class Elements:
+    """The elements that a label, or two ends, may stand for."""
+
+    def __init__(self, labels: Sequence[str]) -> None:
+        self.labels = labels
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def labelled(self, text: str) -> list[int]:
+        text, known = _normal(text), self._by_label
+        # An apostrophe is how CSV output keeps a label from being a formula.
+        if found := known.get(text) or known.get(text.removeprefix("'")):
+            return found
+        source, between, target = text.partition(_BETWEEN_ENDS)
+        return known.get(target + between + source, [])
+
+    def joining(self, source: str, target: str) -> list[int]:
+        return self.labelled(source + _BETWEEN_ENDS + target)
+
+    def is_entry(self, row: Row) -> bool:
+        """Whether the row names an element, and has a number in another cell."""
+        numbers = {i for i, cell in enumerate(row) if is_number(cell) or isinstance(cell, Flawed)}
+        if any(numbers - {i} and self.labelled(cell) for i, cell in enumerate(row) if cell):
+            return True
+        pairs = combinations(range(min(len(row), _END_COLUMNS)), 2)
+        if any(numbers - {i, j} and self.joining(row[i], row[j]) for i, j in pairs):
+            return True
+        return len(numbers) > 1 and _is_index(next(filter(None, row)))
+
+    def example(self) -> str:
+        return f"such as {quoted(self.labels[0])}" if self.labels else "of which there are none"
+
+    @cached_property
+    def _by_label(self) -> dict[str, list[int]]:
+        elements = defaultdict(list)
+        for element, label in enumerate(self.labels):
+            elements[_normal(label)].append(element)
+        return elements
+
+
+class _Key(NamedTuple):
+    """How the rows say which element they are for."""
+
+    columns: tuple[int, ...]
+    names: Sequence[str]
+    find: Callable[[str], list[int]]
+    kind: str
+
+
+def names_weights(name: str) -> bool:
+    return meaning(name) in WEIGHT[:2]
+
+
+def in_element_order(source: Source, table: Table, elements: Elements) -> tuple[Table, int]:
+    """The table with one row for each element in turn, and its column of weights."""
+    if not table.names or not len(table):
+        raise unreadable("it holds no weights")
+    key = _key(source, table, elements)
+    weight = _weight_column(table, key.columns)
+    _check_overflow(table, key, weight)
+    if "" in table.columns[weight]:
+        raise unreadable(f"{table.where([table.columns[weight].index('')])} has no weight")
+    rows: dict[int, int] = {}
+    for row, name in enumerate(key.names):
+        named = key.find(name)
+        if len(named) == 1 and rows.setdefault(named[0], row) == row:
+            continue
+        where = f"{table.where([row])}: {quoted(name)}"
+        if not named:
+            raise unreadable(f"{where} is not the {key.kind}")
+        # Where labels repeat, only the order of the rows can tell the elements apart.
+        if _is_in_order(key, elements):
+            return table, weight
+        if len(named) == 1:
+            raise unreadable(f"{where} already has a weight, on {table.where([rows[named[0]]])}")
+        raise unreadable(
+            f"{where} is the label of {len(named)} elements; put the rows in element order, or "
+            "number them from 0 in a column called 'element'"
+        )
+    if missing := [element for element in range(len(elements)) if element not in rows]:
+        more = f" and {len(missing) - 1:,} more" if missing[1:] else ""
+        raise unreadable(f"no line gives a weight to {quoted(elements.labels[missing[0]])}{more}")
+    return table.keep([rows[element] for element in range(len(elements))]), weight
+
+
+def _is_in_order(key: _Key, elements: Elements) -> bool:
+    return (
+        key.kind.startswith("label")
+        and len(key.names) == len(elements)
+        and all(
+            _normal(label) in (_normal(name), _normal(name).removeprefix("'"), _reversed(name))
+            for name, label in zip(key.names, elements.labels, strict=True)
+        )
+    )
+
+
+def _key(source: Source, table: Table, elements: Elements) -> _Key:
+    names = [name.casefold() for name in table.names]
+    columns = [c for c, name in enumerate(names) if not names_weights(name)] or [0]
+    if "element" in names and all(map(_is_index, table.columns[names.index("element")])):
+        return _numbered(source, table, names.index("element"), len(elements))
+    samples = [column[:SAMPLE_ROWS] for column in table.columns]
+    matches: dict[tuple[int, ...], int] = {
+        (c,): len({cell for cell in samples[c] if elements.labelled(cell)}) for c in columns
+    }
+    for i, j in combinations(columns[:_END_COLUMNS], 2):
+        ends = set(zip(samples[i], samples[j], strict=True))
+        matches[i, j] = sum(bool(elements.joining(u, v)) for u, v in ends)
+    best = max(matches, key=lambda key: (matches[key], names[key[0]] != ""))
+    if "label" in names and (matches[names.index("label"),] or not matches[best]):
+        best = (names.index("label"),)
+    # If the labels are numbers, row numbers match some of them by chance.
+    is_index = any(names) and not names[0] and count_up(table.columns[0])
+    is_chance = is_index and best == (0,) and not all(map(elements.labelled, table.columns[0]))
+    if (
+        names[best[0]] != "label"
+        and any(map(_is_index, samples[0]))
+        and (is_chance or not matches[best])
+    ):
+        if len(names) > 2:
+            source.notes.append("No column holds the labels, so the first was read as numbers.")
+        return _numbered(source, table, 0, len(elements))
+    labels = list(map(_BETWEEN_ENDS.join, zip(*(table.columns[c] for c in best), strict=True)))
+    return _Key(best, labels, elements.labelled, f"label of an element, {elements.example()}")
+
+
+def _numbered(source: Source, table: Table, column: int, size: int) -> _Key:
+    cells = table.columns[column]
+    first = int(set(cells) == set(map(str, range(1, size + 1))) and size > 0)
+    if first:
+        source.notes.append("The rows are numbered from 1, so row 1 was taken for element 0.")
+
+    def find(cell: str) -> list[int]:
+        return [int(cell) - first] if _is_index(cell) and int(cell) - first < size else []
+
+    return _Key((column,), cells, find, "number of an element")
+
+
+def _weight_column(table: Table, key: tuple[int, ...]) -> int:
+    free = [column for column in range(len(table.names)) if column not in key]
+    numeric = [
+        column
+        for column in free
+        if table.flaw(column) is not None or any(map(is_number, table.sample(column)))
+        if not _numbers_the_rows(table, column)
+    ]
+    found = [column for column in free if names_weights(table.names[column])]
+    found = found or [column for column in numeric if meaning(table.names[column]) in WEIGHT]
+    found = found or [c for c in numeric if table.names[c] or not any(table.names)] or numeric
+    if len(found) > 1:
+        raise unreadable(
+            f"{table.titles(found)} could be the weights; call just one 'weight' in a header"
+            + (", and quote any number that holds a comma" if table.delimiter == "," else "")
+        )
+    if not found:
+        raise unreadable(f"no column holds weights beside {table.titles(key)}")
+    return found[0]
+
+
+def _numbers_the_rows(table: Table, column: int) -> bool:
+    name = table.names[column]
+    if name:
+        return name.casefold() == "element" or is_identifier(name) or name.startswith("Unnamed")
+    return column == 0 and (
+        any(table.names) or (len(table.names) > 2 and count_up(table.columns[0]))
+    )
+
+
+def _check_overflow(table: Table, key: _Key, weight: int) -> None:
+    """A cell past the last name is the rest of a number that a comma has cut in two."""
+    width = max(weight, *key.columns, *(c for c, name in enumerate(table.names) if name)) + 1
+    for cells in table.columns[width:] if table.delimiter == "," else ():
+        for row in (row for row, cell in enumerate(cells) if cell[:1].isdigit()):
+            raise unreadable(
+                f"{table.where([row])}: {quoted(key.names[row])} has too many cells; quote a "
+                "number that holds a comma"
+            )
+
+
+def _is_index(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) <= 10
+
+
+def _reversed(label: str) -> str:
+    return "".join(reversed(_normal(label).partition(_BETWEEN_ENDS)))
+
+
+def _normal(label: str) -> str:
+    return unicodedata.normalize("NFC", label.strip().replace("\u00a0", " "))
+
+
+class _Options(ReadOptions):
     DECIMAL_FLAG: ClassVar[str] = "--weights-decimal"
     ENCODING_ADVICE: ClassVar[str] = "save it as UTF-8"
 
@@ -60,7 +256,7 @@ def weights_in(
     raise refusals[0]
 
 
-def _other_readings(source: AnySource) -> Iterator[AnySource]:
+def _other_readings(source: Source) -> Iterator[Source]:
     if source.is_workbook:
         changes = [{"sheet": title} for title in source.sheets]
     else:
@@ -69,7 +265,7 @@ def _other_readings(source: AnySource) -> Iterator[AnySource]:
         yield Source(source.content, source.options.model_copy(update=change))
 
 
-def _weights(source: AnySource, elements: Elements) -> list[float]:
+def _weights(source: Source, elements: Elements) -> list[float]:
     found = _content(source, elements)
     if isinstance(found, Sheet):
         sheet = _without_comments(without_rules(source, found.unpacked())[0], elements)
@@ -80,7 +276,7 @@ def _weights(source: AnySource, elements: Elements) -> list[float]:
     return read_numbers(source, table, column)
 
 
-def _content(source: AnySource, elements: Elements) -> Sheet | Table:
+def _content(source: Source, elements: Elements) -> Sheet | Table:
     if source.is_workbook:
         return read_workbook(source)
     if source.head.lstrip().startswith(("[", "{")):
@@ -105,7 +301,7 @@ def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return result
 
 
-def _table_delimiter(source: AnySource, elements: Elements) -> str | None:
+def _table_delimiter(source: Source, elements: Elements) -> str | None:
     """None if each line is one value."""
     sample = [line for line in source.sample if not _is_comment(line, elements)]
     splits = {mark: [split_line(line, mark) for line in sample] for mark in DELIMITERS}
@@ -191,7 +387,7 @@ def _is_a_list(sheet: Sheet, elements: Elements) -> bool:
     return all(len(row) == 1 for row in sheet.rows)
 
 
-def _listed(source: AnySource, sheet: Sheet, size: int) -> Table:
+def _listed(source: Source, sheet: Sheet, size: int) -> Table:
     """Weights in the order of the elements, below any titles."""
     found = [
         (n, cell) for n, row in zip(sheet.places, sheet.rows, strict=True) for cell in row if cell
@@ -222,7 +418,7 @@ def _listed(source: AnySource, sheet: Sheet, size: int) -> Table:
     return Table([""], [cells], places, "line", decimal=sheet.decimal, delimiter=sheet.delimiter)
 
 
-def _tabled(source: AnySource, sheet: Sheet, elements: Elements) -> Table:
+def _tabled(source: Source, sheet: Sheet, elements: Elements) -> Table:
     rows = sheet.rows
     start = next((i for i, row in enumerate(rows[:SAMPLE_ROWS]) if elements.is_entry(row)), None)
     if start is None:
