@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import Self, TypedDict
+from typing import Self
 from urllib.parse import urlencode
 
 import numpy as np
@@ -17,45 +17,11 @@ import numpy as np
 from matroid_client.errors import InvalidInput
 from matroid_client.files import read_bytes
 from matroid_client.http.graphs import Graph, graph_definition, plain_number
+from matroid_common.reading import ReadingOptions as ReadingOptions
 
 Hostable = str | os.PathLike[str] | Mapping[str, object] | Graph
 
 _NAME_CHARACTERS = 128
-
-
-class ReadingOptions(TypedDict, total=False):
-    """How the server should read a file. Each is the command-line flag of the same name."""
-
-    format: str | None
-    family: str | None
-    simple: bool
-    weight_column: str | None
-    unweighted: bool
-    label: str | None
-    source: str | None
-    target: str | None
-    group: str | None
-    capacity: int | None
-    deadline: str | None
-    first_day: str | None
-    start: str | None
-    end: str | None
-    field: str | int | None
-    skip_incomplete: bool
-    fill_down: bool
-    date_order: str | None
-    decimal: str | None
-    encoding: str | None
-    delimiter: str | None
-    header: str | int | bool | None
-    row_names: str | bool | None
-    footer: int | None
-    totals: str | None
-    comments: str | None
-    sheet: str | None
-    cost_function: str | Mapping[str, float] | None
-    hide_labels: bool
-    weights_optional: bool
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import unicodedata
 
 from matroid_common.tables import vocabulary
-from matroid_common.tables.errors import quoted
+from matroid_common.tables.source import Source
+from matroid_common.text import quoted
 from matroid_server.readers.interpret import ends
 from matroid_server.readers.interpret.columns import NUMBER, Columns, Fields, named
 from matroid_server.readers.interpret.jobs import whole_numbers
-from matroid_server.readers.source import Source
 
 
 def assign_groups(columns: Columns) -> None:
@@ -46,7 +46,7 @@ def common_capacity(source: Source) -> int:
     if source.options.capacity is None:
         source.notes.append("Each group may give one item (see --capacity).")
         return 1
-    return source.options.capacity
+    return int(source.options.capacity)
 
 
 def _quotas(columns: Columns, groups: list[str], column: int) -> dict[str, int]:
