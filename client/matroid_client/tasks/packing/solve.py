@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable
 
-from matroid_client.algorithms import basis
 from matroid_client.algorithms.asking import seeded
 from matroid_client.arguments import whole_number
 from matroid_client.oracle.batch import ascending
@@ -11,10 +10,8 @@ from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress, Witness
 from matroid_client.running.resume.job import Method
-from matroid_client.tasks.packing.algorithms.auto import REVISION, pack_bases
+from matroid_client.tasks.packing.algorithms import REVISION, PackingState, pack_bases
 from matroid_client.tasks.packing.result import PackingResult
-from matroid_client.tasks.packing.state import PackingState
-from matroid_client.tasks.partition import algorithms as partition
 
 
 def pack(
@@ -47,11 +44,9 @@ def pack(
     """
     seed = whole_number("seed", seed, 0)
     state = PackingState(oracle.size)
-    # It asks other queries whenever one of the algorithms that it is built on does.
-    built_on = [task.ALGORITHMS["parallel"].revision for task in (basis, partition)]
     job = Job(
         problem={"task": "pack"},
-        method=Method("auto", REVISION, {"seed": seed, "built on": built_on}),
+        method=Method("auto", REVISION, {"seed": seed}),
         billed_as="pack",
         tolerance=tolerance,
         budget=budget,

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 
 from matroid_client.algorithms.asking import seeded
-from matroid_client.algorithms.lockstep.state import PartitionState
 from matroid_client.arguments import checked_choice, whole_number
 from matroid_client.errors import InvalidInput, LoopError
 from matroid_client.hints.opening import HintSource, open_hint
@@ -15,7 +14,7 @@ from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress, Witness
 from matroid_client.running.resume.job import Method
 from matroid_client.tasks.partition.algorithms import ALGORITHMS
-from matroid_client.tasks.partition.algorithms.setting import Setting
+from matroid_client.tasks.partition.algorithms.state import PartitionState, Setting
 from matroid_client.tasks.partition.hinted import ModelStart
 from matroid_client.tasks.partition.result import PartitionResult
 
