@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from matroid_client.arguments import are_numbers
 from matroid_client.errors import BadReply, InvalidInput
 from matroid_client.oracle.batch import EMPTY, Answers, Batch, Cutter, Group, Ints
 from matroid_client.oracle.bill import Bill, Reply
@@ -170,6 +171,12 @@ class Oracle(ABC):
         if (repeated := ordered[1:] == ordered[:-1]).any():
             raise InvalidInput(f"element {ordered[repeated.argmax()]} is repeated within a query")
         return elements.astype(np.int32, copy=False)
+
+
+def labels_of(oracles: Sequence[Oracle]) -> Sequence[str]:
+    """The labels of the first of some oracles on one ground set that has any of its own."""
+    own = (oracle.labels for oracle in oracles)
+    return next((labels for labels in own if not are_numbers(labels)), oracles[0].labels)
 
 
 def _spelled_out_start(batch: Batch) -> Batch:

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from matroid_client.arguments import are_numbers, checked_budget, checked_weights
+from matroid_client.arguments import checked_budget, checked_weights
 from matroid_client.errors import InvalidInput
 from matroid_client.hints.opening import HintSource, open_hint
-from matroid_client.oracle.protocol import Oracle
+from matroid_client.oracle.protocol import Oracle, labels_of
 from matroid_client.running.meter import Account
 from matroid_client.running.results import Progress, Result
 from matroid_client.tasks.examiner import Examiner, Refuted
@@ -76,7 +76,9 @@ def verify(
         raise InvalidInput(f"weights do not apply to a {task.name} result")
     if hint is not None and "hint" not in task.verify_options:
         raise InvalidInput(f"a hint does not help to verify a {task.name} result")
-    given = None if weights is None else checked_weights(weights, oracles[0].size, _labels(oracles))
+    given = (
+        None if weights is None else checked_weights(weights, oracles[0].size, labels_of(oracles))
+    )
 
     account = Account(checked_budget(budget))
     if progress:
@@ -116,8 +118,3 @@ def _check_oracles(oracles: Sequence[Oracle], result: Result, *, ignore_id: bool
                 f"the result is for the matroid {quoted(id)}, and this one is "
                 f"{quoted(oracle.id)}; give the same source and reading options, or --ignore-id"
             )
-
-
-def _labels(oracles: Sequence[Oracle]) -> Sequence[str]:
-    """Those of the first oracle that has any of its own."""
-    return next((o.labels for o in oracles if not are_numbers(o.labels)), oracles[0].labels)
