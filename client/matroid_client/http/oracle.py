@@ -14,6 +14,7 @@ from matroid_client.http.address import matroid_path
 from matroid_client.http.documents import Description, Elements, understanding
 from matroid_client.http.pool import SessionPool
 from matroid_client.http.session import Session
+from matroid_client.http.uploads import Upload
 from matroid_client.http.wire import SINGLE, best_wire
 from matroid_client.oracle.batch import Batch, Ints
 from matroid_client.oracle.bill import Reply
@@ -41,6 +42,8 @@ class HttpOracle(Oracle):
         self.features = description.features
         self.notes = description.notes
         """How its file was read, if it was hosted from one just now."""
+        self.upload: Upload | None = None
+        """The user's own file or graph, if it was hosted from here. Only drawings read it."""
         self._session, self._pool, self._has_id = session, pool, description.has_id
         self._owned = ExitStack()
         self._closed = False

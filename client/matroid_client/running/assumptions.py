@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,20 +21,15 @@ Answered = list[tuple[Sequence[int], bool]]
 
 def put_to(oracle: Oracle, asking: Asking[T]) -> T:
     """Answer an algorithm's queries until it ends, and return what it returns."""
+    answers: Any = None  # The first thing sent to a generator must be None.
     with closing(asking):
-        try:
-            questions = next(asking)
-        except StopIteration as end:
-            result: T = end.value
-            return result
         while True:
-            # The oracle is asked outside `try`, since a user's check may raise StopIteration.
-            answers = oracle.answer(Batch.of(list(map(queries_in, questions))))
             try:
                 questions = asking.send(answers)
             except StopIteration as end:
-                result = end.value
+                result: T = end.value
                 return result
+            answers = oracle.answer(Batch.of(list(map(queries_in, questions))))
 
 
 def ask_once_more(oracles: Sequence[Oracle], sets: Sequence[Sequence[int]]) -> None:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
+from matroid_client import notebook
 from matroid_client.documents import Count, Flag
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import Oracle
@@ -72,6 +73,25 @@ class Result:
         """A header and rows for a spreadsheet."""
         own = self._own_fields()
         return (*own, "cost"), (*own.values(), self.bill.cost)
+
+    def to_frame(self, oracle: Oracle | None = None) -> Any:
+        """The answer's rows as a pandas DataFrame, with the columns of its CSV file.
+
+        Only a result from `load` needs the `oracle`, for the labels and weights that it lacks.
+        """
+        return notebook.frame(self, oracle or self._ground_set)
+
+    def _repr_html_(self) -> str:
+        return notebook.html(self, self._ground_set)
+
+    @property
+    def _ground_set(self) -> Oracle | None:
+        """The labels and weights of its oracle, unless it was loaded. They are not a field."""
+        return vars(self).get("_kept")
+
+    def _keeping(self, ground_set: Oracle | None) -> Self:
+        vars(self)["_kept"] = ground_set
+        return self
 
     def _own_fields(self) -> dict[str, object]:
         return {
