@@ -96,7 +96,6 @@ def _print_table(*descriptions: Description) -> None:
 
 
 def _fields(description: Description) -> dict[str, object]:
-    fields = {
-        name: getattr(description, name) for name in ("name", "id", "size", "features", "notes")
-    }
+    names = "name", "id", "size", "axioms", "features", "notes"
+    fields = {name: getattr(description, name) for name in names}
     return fields | {"cost_function": description.cost_function.spec}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -41,6 +41,7 @@ class _Described:
     features: tuple[str, ...] = ()
     limits: _Limits = _Limits()
     notes: tuple[str, ...] = ()
+    axioms: object = "assumed"
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,8 @@ class Description:
     notes: tuple[str, ...]
     has_id: bool = field(default=True, repr=False)
     """If the server gave none, `id` is only the name."""
+    axioms: Literal["proven", "assumed"] = "assumed"
+    """Whether it is a matroid by proof, as the built-in families are."""
 
     @classmethod
     def read(cls, fields: object, name: str) -> Self:
@@ -87,6 +90,7 @@ class Description:
             notes=sent.notes,
             # An id that merely repeats the name tells matroids apart no better than the name does.
             has_id=sent.id not in ("", name) or is_digest(sent.id),
+            axioms="proven" if sent.axioms == "proven" else "assumed",
         )
 
     @classmethod
