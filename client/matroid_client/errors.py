@@ -9,11 +9,17 @@ MatroidError
 │   ├── OracleRefused         it replied with an error
 │   └── BadReply              its reply made no sense
 ├── NotAMatroid               its answers contradict the matroid axioms
+├── MissingPackage            the client was installed alone, and this needs more
 ├── OutOfMemory               the client ran out of memory in mid-run
 └── BudgetExhausted           the next request would overspend the run's or the key's budget
 """
 
-from typing import TYPE_CHECKING
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, ClassVar
+
+from matroid_common.reading import OPTIONS
 
 if TYPE_CHECKING:
     from matroid_client.running.results import Result
@@ -26,6 +32,14 @@ class MatroidError(Exception):
     """
 
     result: "Result | None" = None
+    names_flags: ClassVar[bool] = False
+    """Messages are written for the command line, which sets this. Python is shown keywords."""
+
+    def __str__(self) -> str:
+        return self._worded(super().__str__())
+
+    def _worded(self, message: str) -> str:
+        return message if self.names_flags else _QUOTATION_OR_FLAG.sub(_as_keyword, message)
 
 
 class InvalidInput(MatroidError, ValueError):
@@ -69,7 +83,7 @@ class OracleRefused(OracleError):
         self.code = code
 
     def __str__(self) -> str:
-        return str(self.args[0])
+        return self._worded(str(self.args[0]))
 
 
 class BadReply(OracleError):
@@ -78,6 +92,23 @@ class BadReply(OracleError):
 
 class NotAMatroid(MatroidError):
     """The oracle's answers contradict the matroid axioms."""
+
+
+class MissingPackage(MatroidError, ImportError):
+    """The client was installed alone, and what was asked needs the full package."""
+
+
+@contextmanager
+def needs_full_package(purpose: str) -> Iterator[None]:
+    """Explain a failed import of something that the client alone does not come with."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise MissingPackage(
+            f"{purpose} needs the full package, as {error.name} is not installed: "
+            "run 'pip install .' in a clone of matroid-oracle",
+            name=error.name,
+        ) from None
 
 
 class OutOfMemory(MatroidError, MemoryError):
@@ -89,3 +120,36 @@ class OutOfMemory(MatroidError, MemoryError):
 
 class BudgetExhausted(MatroidError):
     """The next request would overspend the run's budget or the key's. It was not billed."""
+
+
+# A flag may be followed by its value, which is quoted or one word, or by the rest of the sentence.
+_NO_VALUE = "and|or|for|if|is|in|to|the|so|with|as|when|which|that|must|can|cannot|instead"
+_VERBS = "chooses|names|says|needs|takes|gives|reads|applies|does|sets|was|has|would|too|only"
+_QUOTATION_OR_FLAG = re.compile(
+    r"(?<!\w)'[^']*'(?!\w)|(?<![\w/-])--(?P<flag>[a-z]+(?:-[a-z]+)*)"
+    rf"(?P<rest> (?!(?:{_NO_VALUE}|{_VERBS}) )(?P<value>'[^']*'|-?\w+(?:[-.,]\w+)*))?"
+)
+# The flags that have a keyword in Python, beside the reading options.
+_SWITCHES = {"ignore_id", "resend", "minimize", "largest"}
+_KEYWORDS = {
+    **{name: name for name in (*OPTIONS, *_SWITCHES)},
+    **{name: name for name in ("algorithm", "circumference", "timeout", "patience", "budget")},
+    **{name: name for name in ("concurrency", "resume", "hint", "tolerance", "include", "exclude")},
+    "weights_file": "weights",
+    "weights_decimal": "decimal",
+    "subject_to": "checks",
+    "limit": "limits",
+}
+
+
+def _as_keyword(found: re.Match[str]) -> str:
+    """`--header no` as `header='no'`. A quotation, being a user's own text, stays as it is."""
+    keyword = _KEYWORDS.get((found["flag"] or "").replace("-", "_"))
+    if keyword is None:
+        return found[0]
+    if keyword in _SWITCHES or (keyword in OPTIONS and OPTIONS[keyword].kind is bool):
+        return f"{keyword}=True{found['rest'] or ''}"
+    if (value := found["value"]) is None:
+        return f"{keyword}=..."
+    is_literal = value.startswith("'") or value.removeprefix("-").isdecimal()
+    return f"{keyword}={value if is_literal else repr(value)}"

@@ -28,7 +28,7 @@ def plot_comparison(comparison: Comparison, path: str | os.PathLike[str]) -> Non
         >>> oracle = mc.FunctionOracle(10, lambda chosen: len(chosen) <= 3)
         >>> mc.plot_comparison(mc.compare(oracle), "comparison.png")
     """
-    from matroid_client.analysis.plotting import drawing
+    from matroid_client.formats.plotting import drawing
 
     runs = comparison.runs
     measures = {
@@ -50,7 +50,7 @@ def plot_comparison(comparison: Comparison, path: str | os.PathLike[str]) -> Non
 
 def _draw_trade(axes: "Axes", runs: Sequence[Run]) -> None:
     """One point for each run, hollow if it has no exact answer. The scales show 0 as 1."""
-    from matroid_client.analysis.plotting import colour, literal
+    from matroid_client.formats.plotting import colour, literal
 
     points = [(max(1.0, run.bill.requests), float(max(1, run.bill.cost))) for run in runs]
     for run, point, marker in zip(runs, points, cycle(_MARKERS)):
@@ -73,7 +73,7 @@ def _draw_trade(axes: "Axes", runs: Sequence[Run]) -> None:
 def _draw_bars(
     axes: "Axes", runs: Sequence[Run], title: str, amounts: Sequence[float], form: str
 ) -> None:
-    from matroid_client.analysis.plotting import colour, literal
+    from matroid_client.formats.plotting import colour, literal
 
     colours = [colour(run.algorithm) for run in runs]
     bars = axes.barh(range(len(runs)), list(map(float, amounts)), color=colours)

@@ -3,45 +3,67 @@
 import io
 import logging
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from matroid_client.cli import catalog, compare, experiment, query, verify
-from matroid_client.cli.groups import flattened
+from matroid_client.cli import catalog
+from matroid_client.cli.groups import add_command
 from matroid_client.cli.output import ExitCode, discard, say
-from matroid_client.errors import BudgetExhausted, InvalidInput, MatroidError, OutOfMemory
+from matroid_client.errors import (
+    BudgetExhausted,
+    InvalidInput,
+    MatroidError,
+    OutOfMemory,
+    needs_full_package,
+)
 from matroid_client.running import interrupts
 from matroid_client.tasks.registry import tasks
 
 _INTERRUPTED = 130
 
+_SOLVING = tuple(tasks())
+_CHECKING = ("verify", "query", "compare", "experiment")
+_CATALOG: dict[str, Callable[..., None]] = {
+    "push": catalog.push,
+    "list": catalog.list_matroids,
+    "show": catalog.show,
+    "delete": catalog.delete,
+}
+
+
+class _Commands(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for title, names in (
+            ("Solving", _SOLVING),
+            ("Checking and measuring", _CHECKING),
+            ("With a server", (*_CATALOG, "usage")),
+        ):
+            with formatter.section(title):
+                formatter.write_dl([(n, self.commands[n].get_short_help_str(200)) for n in names])
+
+
 app = typer.Typer(
-    help="Solve matroid problems through an oracle that bills each query by its size.",
+    cls=_Commands,
+    help="Choose the best set that a yes-or-no check allows, for the least spent on checks. "
+    "Each command has a --help of its own.\n\n\b\nExample: matroid basis roads.csv --minimize",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 
-for _name, _command in {
-    **{name: import_module(f"{__package__}.{name}").command for name in tasks()},
-    "query": query.query,
-    "verify": verify.verify,
-    "compare": compare.compare,
-    "push": catalog.push,
-    "list": catalog.list_matroids,
-    "show": catalog.show,
-    "delete": catalog.delete,
-    "usage": catalog.usage,
-    "experiment": experiment.experiment,
-}.items():
+for _name in (*_SOLVING, *_CHECKING, "usage"):
+    _module = import_module(f"{__package__}.{_name}")
+    _command = getattr(_module, "command", None) or _module.verify
     # `query` takes -1 as an element, so that the error is about elements.
-    app.command(_name, context_settings={"ignore_unknown_options": _name == "query"})(
-        flattened(_command)
-    )
+    add_command(app, _name, _command, ignore_unknown_options=_name == "query")
+for _name, _command in _CATALOG.items():
+    add_command(app, _name, _command)
 
 
 def _print_version(asked: bool) -> None:
@@ -69,9 +91,11 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     logging.getLogger("matroid_client").addHandler(_Warnings())
+    MatroidError.names_flags = True
     interrupts.treat_termination_as_ctrl_c()
     try:
-        code = app(prog_name="matroid", standalone_mode=False)
+        with needs_full_package("this"):
+            code = app(prog_name="matroid", standalone_mode=False)
         sys.stdout.flush()
     except MatroidError as error:
         say(f"Error: {error}")

@@ -19,7 +19,10 @@ def command(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Find circuits, essential elements and separate parts."""
+    """Find circuits, essential elements and separate parts.
+
+    Example: matroid circuits proposals.csv --capacity 3 --output conflicts.json
+    """
     output.check(matroid, hint, solving.resume)
     with open_hinted(matroid, hint, reading, connection, needs_weights=False) as (oracle, matched):
         solve(partial(circuits, hint=matched), oracle, solving, output)

@@ -7,8 +7,8 @@ import typer
 from typer import Option
 
 from matroid_client.analysis import comparison
-from matroid_client.analysis.candidates import contests
 from matroid_client.analysis.comparison_plot import plot_comparison
+from matroid_client.analysis.contests import CONTESTS
 from matroid_client.cli.options import (
     Budget,
     Circumference,
@@ -16,19 +16,21 @@ from matroid_client.cli.options import (
     Minimize,
     Seed,
     Source,
+    flag,
 )
 from matroid_client.cli.output import ExitCode, Output, finish
 from matroid_client.cli.reading import Reading, Weights
 from matroid_client.cli.solving import choice
 from matroid_client.cli.sources import open_source
+from matroid_client.errors import InvalidInput
 
 if TYPE_CHECKING:
     TaskName = str
 else:
-    TaskName = choice(contests(), "What to find.")
+    TaskName = choice(CONTESTS, "What to find.")
 
 
-def compare(
+def command(
     matroid: Source,
     *,
     task: TaskName = "basis",
@@ -36,19 +38,28 @@ def compare(
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw it: .png, .svg, .pdf.")] = None,
     minimize: Minimize = False,
     weights: Weights,
+    no_verify: Annotated[bool, flag("no-verify", "Spend nothing on checking answers.")] = False,
     seed: Seed = 0,
     budget: Budget = None,
     output: Output,
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Run every algorithm, and show what each spent."""
+    """Run every algorithm, and show what each spent.
+
+    Example: matroid compare roads.csv --task partition
+    """
+    if CONTESTS[task].oracles > 1:
+        raise InvalidInput(
+            f"{task} has one algorithm, so there is nothing to compare it with here; in Python, "
+            "compare takes a pair of oracles and your own functions"
+        )
     output.check(matroid, weights.weights_file)
     if plot is not None:
-        from matroid_client.analysis.plotting import check_plot_path  # matplotlib is slow to import
+        from matroid_client.formats.plotting import check_plot_path  # matplotlib is slow to import
 
         check_plot_path(plot)
-    needs_weights = "weights" in contests()[task].options and not weights.weights_file
+    needs_weights = "weights" in CONTESTS[task].options and not weights.weights_file
     with open_source(matroid, reading, connection, needs_weights=needs_weights) as oracle:
         given = weights.read(oracle)
         result = output.deliver(
@@ -59,6 +70,7 @@ def compare(
                 circumference=circumference,
                 weights=given,
                 minimize=minimize,
+                verify=not no_verify,
                 seed=seed,
                 budget=budget,
                 progress=report,

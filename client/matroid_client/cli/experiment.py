@@ -11,7 +11,7 @@ from matroid_client.cli.output import say
 from matroid_client.cli.progress import progress_bar
 
 
-def experiment(
+def command(
     name: Annotated[
         Literal["scaling", "lower-bound", "cost-functions", "hints"], Argument(help="Which to run.")
     ],
@@ -22,7 +22,10 @@ def experiment(
     large: Annotated[bool, flag("large", "Use larger sizes, and take far longer.")] = False,
     seed: Seed = 0,
 ) -> None:
-    """Measure one of the paper's results, or what hints save."""
+    """Measure one of the paper's results, or what hints save.
+
+    Example: matroid experiment scaling --out results
+    """
     with progress_bar() as report:
         done = experiments.experiment(name, out, large=large, seed=seed, progress=report)
     print("\n".join(done.findings))

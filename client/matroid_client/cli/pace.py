@@ -1,4 +1,4 @@
-"""How fast a run's requests go, and a note for a run that mostly waits on round trips.
+"""How fast a run's requests go, and a note for a run that looks long.
 
 This only informs the user. Which queries are asked never depends on the time.
 """
@@ -17,8 +17,6 @@ RECENT_REPLIES = 100
 LOOK_EVERY_SECONDS = 2.0
 # A run is long if it seems that it will take this long in all.
 LONG_SECONDS = 10.0
-# A shorter round trip is that of a server on the same machine.
-DISTANT_SECONDS = 0.002
 
 
 class _Moment(NamedTuple):
@@ -60,10 +58,16 @@ def duration(seconds: float) -> str:
 
 
 class WaitingNote:
-    """Follows a run's progress, and gives `advice` to `say` once if round trips make it long."""
+    """Follows a run's progress, and tells `say` once how a run that looks long could be shorter.
 
-    def __init__(self, advice: str, say: Callable[[str], None]) -> None:
-        self._advice, self._say = advice, say
+    `algorithm` is None if the task offers no choice.
+    """
+
+    def __init__(
+        self, algorithm: str | None, say: Callable[[str], None], *, one_query_at_a_time: bool
+    ) -> None:
+        self._can_switch = algorithm not in (None, "parallel")
+        self._say, self._one_query_at_a_time = say, one_query_at_a_time
         self._pace = Pace()
         self._started = self._looked = time.monotonic()
         self._said = False
@@ -76,22 +80,22 @@ class WaitingNote:
         if now - self._looked < LOOK_EVERY_SECONDS:
             return
         self._looked = now
-        each, round_trip = self._pace.seconds_per_request, self._pace.round_trip_seconds
-        is_long = now - self._started >= LONG_SECONDS * latest.fraction
-        if each and is_long and round_trip >= max(DISTANT_SECONDS, each / 2):
-            self._said = True
-            self._say(
-                f"Note: each request takes {duration(each)}, mostly waiting for the oracle. "
-                + self._advice
+        each = self._pace.seconds_per_request
+        if each and now - self._started >= LONG_SECONDS * latest.fraction:
+            if advice := self._advice(each):
+                self._said = True
+                self._say(
+                    f"Note: this looks like a long run, at {duration(each)} a request. {advice}"
+                )
+
+    def _advice(self, seconds_per_request: float) -> str | None:
+        is_waiting = self._pace.round_trip_seconds >= seconds_per_request / 2
+        if self._one_query_at_a_time and is_waiting:
+            switch = "--algorithm parallel with " if self._can_switch else ""
+            return (
+                f"The oracle has no batch route, so try {switch}--concurrency 16, "
+                "which keeps 16 queries in flight."
             )
-
-
-def advice_on_waiting(algorithm: str | None, *, one_query_at_a_time: bool) -> str | None:
-    """What would shorten the wait, if anything. `algorithm` is None if a task offers no choice."""
-    can_switch = algorithm not in (None, "parallel")
-    if one_query_at_a_time:
-        options = "--algorithm parallel with --concurrency 16" if can_switch else "--concurrency 16"
-        return f"It has no batch route, so try {options}, which keeps 16 queries in flight."
-    if can_switch:
-        return "--algorithm parallel needs far fewer requests, usually for a higher bill."
-    return None
+        if self._can_switch:
+            return "--algorithm parallel needs far fewer requests, usually for a higher bill."
+        return None

@@ -19,7 +19,10 @@ def command(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Find the most disjoint bases, such as spanning trees."""
+    """Find the most disjoint bases, such as spanning trees.
+
+    Example: matroid pack network.csv --output trees.csv
+    """
     output.check(matroid, solving.resume)
     with open_source(matroid, reading, connection, needs_weights=False) as oracle:
         solve(partial(pack, tolerance=tolerance), oracle, solving, output)

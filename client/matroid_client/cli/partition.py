@@ -28,7 +28,10 @@ def command(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Split the elements into the fewest independent sets."""
+    """Split the elements into the fewest independent sets.
+
+    Example: matroid partition network.csv --output layers.csv
+    """
     output.check(matroid, hint, solving.resume)
     solver = partial(partition, algorithm=algorithm, tolerance=tolerance)
     with open_hinted(matroid, hint, reading, connection, needs_weights=False) as (oracle, matched):

@@ -23,7 +23,7 @@ from matroid_client.text_table import table
 from matroid_common.text import quoted
 
 
-def query(
+def command(
     matroid: Source,
     numbers: Annotated[
         list[str] | None, Argument(metavar="NUMBER...", help="Elements, numbered from 0.")
@@ -36,7 +36,10 @@ def query(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Ask whether one set is independent, and if not, why."""
+    """Ask whether one set is independent, and if not, why.
+
+    Example: matroid query roads.csv 0 4 7 --explain
+    """
     for word in numbers or ():
         if not re.fullmatch(r"-?[0-9]{1,100}", word):
             kind = "option" if word.startswith("--") else "integer"

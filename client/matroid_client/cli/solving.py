@@ -8,7 +8,7 @@ from typer import Option
 
 from matroid_client.cli.options import Solving
 from matroid_client.cli.output import Output, finish, say
-from matroid_client.cli.pace import WaitingNote, advice_on_waiting
+from matroid_client.cli.pace import WaitingNote
 from matroid_client.cli.progress import Report
 from matroid_client.http.oracle import HttpOracle
 from matroid_client.oracle.protocol import Oracle
@@ -33,18 +33,13 @@ def solve(
     A task that offers "parallel" names the chosen `algorithm`, so that a slow run can advise it.
     """
     _ = oracle.labels  # Fetched first, so that no failure comes between paying and printing.
-    advice = advice_on_waiting(
-        algorithm,
-        one_query_at_a_time=isinstance(oracle, HttpOracle) and oracle.one_query_at_a_time,
-    )
-    note = WaitingNote(advice, say) if advice else None
+    singly = isinstance(oracle, HttpOracle) and oracle.one_query_at_a_time
+    note = WaitingNote(algorithm, say, one_query_at_a_time=singly)
 
-    def work(bar: Report | None) -> Result:
+    def work(bar: Report) -> Result:
         def report(latest: Progress) -> None:
-            if bar:
-                bar(latest)
-            if note:
-                note(latest)
+            bar(latest)
+            note(latest)
 
         return solver(oracle, progress=report, **asdict(solving))
 

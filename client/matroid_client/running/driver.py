@@ -9,6 +9,7 @@ from typing import Protocol, TypedDict, TypeVar
 
 import numpy as np
 
+from matroid_client import notebook
 from matroid_client.algorithms.asking import Addressed, Asking, Questions, queries_in
 from matroid_client.algorithms.facts import Facts
 from matroid_client.arguments import checked_budget, checked_tolerance
@@ -22,7 +23,11 @@ from matroid_client.errors import (
 from matroid_client.oracle.batch import Answers, Batch
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.running.interrupts import deferred_interrupts, is_interrupted
+from matroid_client.running.interrupts import (
+    deferred_interrupts,
+    is_interrupted,
+    raise_if_interrupted,
+)
 from matroid_client.running.meter import Account, Meter
 from matroid_client.running.results import Interrupted, Progress, Result, Stop
 from matroid_client.running.resume import open_journal
@@ -111,14 +116,14 @@ def drive(
     """
     tolerance = Fraction(str(checked_tolerance(job.tolerance)))
     account = Account(checked_budget(job.budget))
-    if progress := job.progress:
-        account.on_reply = lambda bill: progress(Progress(bill, state.fraction, state.status))
     recording = (
         nullcontext()
         if job.resume is None
         else open_journal(job.resume, oracles, job.problem, job.method)
     )
-    with deferred_interrupts(), recording as journal:
+    with deferred_interrupts(), recording as journal, notebook.progress_bar() as bar:
+        if progress := job.progress or bar:
+            account.on_reply = lambda bill: progress(Progress(bill, state.fraction, state.status))
         run = _Run(state, oracles, job, account, journal)
         try:
             stop = run.until_it_stops(asking, tolerance)
@@ -159,7 +164,8 @@ class _Run:
 
     def outcome(self, stop: Stop | None) -> Outcome:
         bills = tuple(meter.bill for meter in self._meters)
-        return Outcome(self._meters[0].id, self._job.method.algorithm, stop, bills)
+        matroid = self._meters[0].id if self._meters else ""
+        return Outcome(matroid, self._job.method.algorithm, stop, bills)
 
     def until_it_stops(self, asking: Asking[None], tolerance: Fraction) -> Stop | None:
         stop: Stop | None
@@ -201,6 +207,11 @@ class _Run:
 
     def _answer(self, questions: Questions) -> Answers:
         """Put each question to its oracle, and return the answers in the order of the questions."""
+        if not questions:  # A pause in a long computation, for Ctrl-C and the progress bar.
+            raise_if_interrupted()
+            if self._account.on_reply:
+                self._account.on_reply(self._account.bill)
+            return np.empty(0, np.bool_)
         queries = list(map(queries_in, questions))
         if len(self._meters) == 1:
             return self._meters[0].answer(Batch.of(queries))

@@ -1,5 +1,7 @@
 """Comparing our algorithms with a user's own."""
 
+import dataclasses
+
 import networkx as nx
 import pytest
 
@@ -69,3 +71,66 @@ def test_a_circumference_that_is_not_used_is_warned_of(caplog):
     assert not caplog.messages
     assert mc.rank(KernelOracle(HALF), circumference=21).rank == 20
     assert "auto algorithm ignores the circumference" in caplog.text
+
+
+# Element 2 closes a triangle, so 0, 1, 2 is dependent, and weighs as much as the tree 0, 1, 3.
+KITE = {
+    "family": "graphic",
+    "edges": [[0, 1], [1, 2], [2, 0], [2, 3], [3, 0], [3, 1]],
+}
+WEIGHTS = [5, 5, 2, 2, 1, 0]
+
+
+def forged(solve, **changes):
+    return lambda *oracles: dataclasses.replace(solve(*oracles), **changes)
+
+
+@pytest.mark.parametrize(
+    ("task", "theirs", "fault"),
+    [
+        ("basis", lambda _: [0, 1, 3], None),
+        ("basis", lambda _: 12, None),
+        ("basis", lambda _: [0, 1, 2], "its set is dependent"),
+        ("basis", lambda _: [0, 1], "a set has 2 elements, not 3"),
+        ("basis", lambda _: [0, 1, 4], "it gives 11, and the right answer is 12"),
+        ("basis", forged(mc.max_weight_basis, elements=(0, 1, 2)), "its set is dependent"),
+        ("basis", forged(mc.max_weight_basis, elements=(0, 1, 4)), "it claims 12, and its"),
+        ("rank", lambda _: [0, 1, 2], "its set is dependent"),
+        ("rank", lambda _: 4, "it gives 4, and the right answer is 3"),
+        ("partition", lambda _: [[0, 1, 3], [2, 4, 5]], None),
+        ("partition", lambda _: (iter(part) for part in [[0, 1, 3], [2, 4, 5]]), None),
+        ("partition", lambda _: [[0, 1, 2], [3, 4, 5]], "one of its sets is dependent"),
+        ("partition", lambda _: [[0, 1, 3], [2, 4]], "its parts leave an element out"),
+        ("partition", lambda _: [[0, 1, 3], [2, 4, 0]], "it holds an element twice"),
+        ("pack", lambda _: [[0, 1, 3], [2, 4, 5]], None),
+        ("pack", lambda _: [[0], [1]], "a set has 1 element, not 3"),
+        ("circuits", mc.circuits, None),
+        ("circuits", forged(mc.circuits, loops=(0,)), "loop"),
+        ("intersect", lambda first, second: [0, 1], None),
+        ("intersect", lambda first, second: [0, 1, 3], "its set is dependent"),
+        ("intersect", lambda first, second: [0], "it gives 5, and the right answer is 10"),
+    ],
+)
+@pytest.mark.parametrize("ours", [{"auto": "auto"}, {}], ids=["beside ours", "alone"])
+def test_every_answer_is_verified_off_its_bill(task, theirs, fault, ours):
+    oracles = [KernelOracle(KITE)]
+    if task == "intersect":
+        oracles.append(KernelOracle({"family": "uniform", "size": 6, "rank": 2}))
+    weights = WEIGHTS if task in ("basis", "intersect") else None
+    comparison = mc.compare(
+        oracles, task=task, algorithms=ours | {"theirs": theirs}, weights=weights
+    )
+    run = comparison.runs[-1]
+    assert run.valid is run.exact is comparison.agree is (fault is None)
+    assert fault is None or fault in run.fault
+    assert comparison.verification.cost > 0
+    spent = sum((each.bill for each in comparison.runs), comparison.verification)
+    assert spent == comparison.bill == sum((oracle.bill for oracle in oracles), mc.Bill())
+
+
+def test_an_answer_is_not_called_valid_unless_it_was_verified():
+    free = mc.compare(KernelOracle(KITE), verify=False)
+    short = mc.compare(KernelOracle(KITE), budget=free.bill.cost)
+    assert {run.valid for run in (*free.runs, *short.runs)} == {None}
+    assert (free.verification, short.stopped) == (mc.Bill(), "budget")
+    assert "auto was not verified." in list(short.text_lines(KernelOracle(KITE)))

@@ -10,7 +10,7 @@ from scipy.stats import binomtest
 import matroid_client as mc
 from matroid_client.analysis.experiments import hints
 from matroid_client.analysis.experiments.curves import crossing, exponent, grouped, wilson
-from matroid_client.analysis.experiments.floors import partition_floor, rank_floor
+from matroid_client.analysis.experiments.games import partition_floor, rank_floor
 from tests.support.servers import matroid
 
 

@@ -1,4 +1,4 @@
-"""The note that names `--algorithm parallel` when round trips make a run long."""
+"""The note that names `--algorithm parallel` when a run looks long."""
 
 import json
 
@@ -21,11 +21,13 @@ class Clock:
         return self.computing
 
 
-def notes(monkeypatch, waits, computing=0.0):
+def notes(monkeypatch, waits, computing=0.0, algorithm="auto", singly=False):
     """When notes are given, and what they say, in a run whose requests wait so long each."""
     monkeypatch.setattr(pace, "time", clock := Clock())
     said = []
-    note = pace.WaitingNote("Advice.", lambda text: said.append((clock.seconds, text)))
+    note = pace.WaitingNote(
+        algorithm, lambda text: said.append((clock.seconds, text)), one_query_at_a_time=singly
+    )
     for request, wait in enumerate(waits, 1):
         clock.seconds += wait + computing
         clock.computing += computing
@@ -37,27 +39,31 @@ def notes(monkeypatch, waits, computing=0.0):
 def test_a_long_run_of_round_trips_gets_one_early_note(monkeypatch, replayed):
     [(when, text)] = notes(monkeypatch, [0] * replayed + [0.02] * 5000, computing=1e-6)
     assert when < 3
-    assert text == "Note: each request takes 20 ms, mostly waiting for the oracle. Advice."
+    assert text.startswith("Note: this looks like a long run, at 20 ms a request. --algorithm par")
 
 
 @pytest.mark.parametrize(
     ("waits", "computing"),
-    [([0.02] * 300, 0), ([0.0005] * 30_000, 0), ([0.02] * 1000, 0.05), ([0.003, 0.3] * 500, 0)],
-    ids=["short", "nearby", "busy client", "busy oracle"],
+    [([0.0005] * 30_000, 0), ([0.0001] * 1000, 0.05), ([0.003, 0.3] * 500, 0)],
+    ids=["nearby", "busy client", "busy oracle"],
 )
-def test_other_runs_get_none(monkeypatch, waits, computing):
-    assert notes(monkeypatch, waits, computing) == []
+def test_a_long_run_gets_the_note_whatever_the_round_trip(monkeypatch, waits, computing):
+    assert len(notes(monkeypatch, waits, computing)) == 1
 
 
-def test_the_advice_names_only_what_would_help():
-    def options(algorithm, single):
-        advice = pace.advice_on_waiting(algorithm, one_query_at_a_time=single) or ""
-        return "--algorithm parallel" in advice, "--concurrency" in advice
+def test_a_short_run_gets_none(monkeypatch):
+    assert notes(monkeypatch, [0.02] * 300) == []
 
-    assert options("auto", single=False) == (True, False)
-    assert options("greedy", single=True) == (True, True)
-    assert options("parallel", single=True) == options(None, single=True) == (False, True)
-    assert options("parallel", single=False) == options(None, single=False) == (False, False)
+
+def test_the_advice_names_only_what_would_help(monkeypatch):
+    def options(algorithm, singly):
+        said = str(notes(monkeypatch, [0.02] * 1000, algorithm=algorithm, singly=singly))
+        return "--algorithm parallel" in said, "--concurrency" in said
+
+    assert options("auto", singly=False) == (True, False)
+    assert options("greedy", singly=True) == (True, True)
+    assert options("parallel", singly=True) == options(None, singly=True) == (False, True)
+    assert options("parallel", singly=False) == options(None, singly=False) == (False, False)
 
 
 def test_the_note_reaches_standard_error_and_leaves_the_json_whole(server):

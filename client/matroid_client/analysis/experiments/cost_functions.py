@@ -6,18 +6,18 @@ from itertools import product
 from pathlib import Path
 
 from matroid_client.analysis.experiments import instances
-from matroid_client.analysis.experiments.curves import exponent
-from matroid_client.analysis.experiments.instances import Definition
-from matroid_client.analysis.experiments.lab import Lab
-from matroid_client.analysis.experiments.series import (
+from matroid_client.analysis.experiments.curves import (
     Point,
     Series,
     curves,
     draw_series,
+    exponent,
     legend_below,
     measure_series,
 )
-from matroid_client.analysis.plotting import GREY, drawing
+from matroid_client.analysis.experiments.instances import Definition
+from matroid_client.analysis.experiments.lab import Lab
+from matroid_client.formats.plotting import GREY, drawing
 from matroid_client.oracle.costs import CostFunction
 from matroid_common.text import printable
 

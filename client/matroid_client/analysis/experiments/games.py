@@ -1,17 +1,49 @@
-"""The paper's two distinguishing games: is this hard instance truncated, or whole?"""
+"""The paper's two distinguishing games: is this hard instance truncated, or whole?
+
+Its counting lemmas say what any algorithm must pay to win, which is computed in exact arithmetic.
+With q large queries, an algorithm is right with probability at most 1/2 + 2^q F, where F is the
+share of the hidden structures for which one set can be a witness.
+"""
 
 import hashlib
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil, comb
+from typing import NamedTuple
 
 from matroid_client.analysis.candidates import Function, run
 from matroid_client.analysis.experiments import instances
-from matroid_client.analysis.experiments.floors import Floor, partition_floor, rank_floor
 from matroid_client.analysis.experiments.instances import ALPHA, EPSILON, Definition
 from matroid_client.oracle.batch import Batch
 from matroid_client.oracle.bill import Reply
 from matroid_client.oracle.protocol import Oracle
+
+SUCCESS = Fraction(2, 3)
+
+
+class Floor(NamedTuple):
+    """The fewest large queries that can reach SUCCESS, and their least bill."""
+
+    queries: int
+    bill: int
+
+
+def rank_floor(m: int, epsilon: Fraction) -> Floor:
+    witnessed = comb(2 * m, m) * comb(2 * m + int(epsilon * m), 2 * m)
+    return _floor(Fraction(witnessed, comb(3 * m, m)), m + 1)
+
+
+def partition_floor(m: int, alpha: int) -> Floor:
+    # The lemma counts m! (am)! / a!^m of ((a+1)m)! / (a+1)!^m, whose factorials cancel.
+    witnessed = comb(m + m // alpha, m) * (alpha + 1) ** m
+    return _floor(Fraction(witnessed, comb((alpha + 1) * m, m)), m // alpha + 1)
+
+
+def _floor(share: Fraction, large: int) -> Floor:
+    queries = (ceil((SUCCESS - Fraction(1, 2)) / share) - 1).bit_length()
+    return Floor(queries, queries * large)
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,9 @@ from matplotlib.ticker import NullFormatter
 
 from matroid_client.algorithms.asking import seeded
 from matroid_client.analysis.experiments.curves import crossing, exponent, grouped, wilson
-from matroid_client.analysis.experiments.floors import SUCCESS
-from matroid_client.analysis.experiments.games import GAMES
+from matroid_client.analysis.experiments.games import GAMES, SUCCESS
 from matroid_client.analysis.experiments.lab import Lab
-from matroid_client.analysis.plotting import GREY, colour, drawing, literal
+from matroid_client.formats.plotting import GREY, colour, drawing, literal
 from matroid_common.text import printable
 
 # By game: the sizes, and how many hidden structures are drawn at each.

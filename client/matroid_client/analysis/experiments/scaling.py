@@ -7,17 +7,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from matroid_client.analysis.experiments import instances
-from matroid_client.analysis.experiments.curves import crossing, exponent
-from matroid_client.analysis.experiments.lab import UNTRUNCATED, Lab
-from matroid_client.analysis.experiments.series import (
+from matroid_client.analysis.experiments.curves import (
     Point,
     Series,
+    crossing,
     curves,
     draw_series,
+    exponent,
     legend_below,
     measure_series,
 )
-from matroid_client.analysis.plotting import GREY, drawing
+from matroid_client.analysis.experiments.lab import UNTRUNCATED, Lab
+from matroid_client.formats.plotting import GREY, drawing
 from matroid_common.text import printable
 
 _PAPER = "bounded-circumference"

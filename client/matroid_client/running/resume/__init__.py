@@ -45,7 +45,9 @@ def open_journal(
             return
         journal = Version2(file, method)
         require_same(file.path, recorded, {"task": job["task"]})
-        for before, now in zip(_oracles_in(file, recorded), descriptions, strict=False):
+        earlier = _oracles_in(file, recorded)
+        require_same(file.path, {"oracles": len(earlier)}, {"oracles": len(descriptions)})
+        for before, now in zip(earlier, descriptions, strict=True):
             require_same_oracle(file.path, before, now)
         require_same(file.path, recorded, job)
         yield journal
@@ -72,7 +74,7 @@ def _read_header(file: ResumeFile) -> tuple[int, Mapping[str, object]]:
 
 def _oracles_in(file: ResumeFile, job: Mapping[str, object]) -> list[dict[str, object]]:
     oracles = job.get("oracles")
-    if isinstance(oracles, list) and oracles:
+    if isinstance(oracles, list):
         if all(isinstance(oracle, dict) and "address" in oracle for oracle in oracles):
             return oracles
     raise file.damaged_at(0)
