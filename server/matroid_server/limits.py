@@ -10,6 +10,7 @@ MAX_NESTED_ELEMENTS = 40_000_000  # the sizes of a definition and of all that it
 MAX_INTEGER = 10**18  # ranks, capacities, slots and seeds: sums of two still fit in 64 bits
 MAX_WEIGHT = 1e300  # the weights of a whole ground set add up to a finite float
 MAX_COST_POWER = 4
+MIN_COST_POWER = 1e-9  # below this, 2 to the power is too close to 1 for the digits that are kept
 MAX_COST_COEFFICIENT = 10**9
 MAX_MATRIX_CELLS = 10_000_000
 MAX_NUMBER_DIGITS = 400  # of a matrix entry's numerator or denominator; any float fits
@@ -17,7 +18,7 @@ MAX_PRIME_BITS = 256
 MAX_BASES_ELEMENTS = 64  # a basis is one machine word
 MAX_BASES = 50_000
 
-# Files. The limits on what a file holds are in matroid_common.tables/limits.py.
+# Files. The limits on what a file holds are in matroid_common/tables.
 MAX_UPLOAD_BYTES = 256 * MIB
 
 # One request of queries
@@ -31,7 +32,8 @@ MAX_NAME_LENGTH = 128
 MAX_IDEMPOTENCY_KEY_LENGTH = 255
 MAX_ALGORITHM_LENGTH = 64
 
-# Accounts. Past these, a new value is recorded as `other`.
+# Accounts. Past the first three, a new value is recorded as `other`.
 MAX_ALGORITHMS_PER_KEY = 64
 MAX_LABEL_VALUES = 256
 MAX_LABEL_COMBINATIONS = 2_000
+MAX_STATEMENT_ROWS = 250_000  # of /usage, when it is split into periods

@@ -5,7 +5,8 @@ import re
 import unicodedata
 from pathlib import Path
 
-from matroid_server.errors import InputError, quoted
+from matroid_common.text import quoted
+from matroid_server.errors import InputError
 from matroid_server.limits import MAX_NAME_LENGTH
 
 ANONYMOUS = "anonymous"

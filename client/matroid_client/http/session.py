@@ -6,7 +6,9 @@ import logging
 import random
 import secrets
 import time
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import UTC
 from functools import partial
 from http import HTTPStatus
@@ -77,7 +79,7 @@ class Session:
         if key:
             self._headers["Authorization"] = f"Bearer {key}"
         self._timeout, self._patience, self._resend = timeout, patience, resend
-        self._proxied = proxies and _has_proxy(address)
+        self._proxied = proxies and not address.is_loopback and _has_proxy(address)
         waiting = min(timeout, _LONGEST_TIMEOUT)
         self._new_transport = partial(_transport, address, waiting, self._proxied)
         self._transport = self._new_transport()
@@ -182,6 +184,29 @@ class Session:
         return OracleRefused(message, status, code)
 
 
+class SessionPool:
+    """Sessions for up to `size` threads. One is made only when all the others are in use."""
+
+    def __init__(self, size: int, new_session: Callable[[], Session]) -> None:
+        self.size, self._new_session = size, new_session
+        self._idle: deque[Session] = deque()
+
+    @contextmanager
+    def borrowed(self) -> Iterator[Session]:
+        try:
+            session = self._idle.pop()
+        except IndexError:
+            session = self._new_session()
+        try:
+            yield session
+        finally:
+            self._idle.append(session)
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().close()
+
+
 class _Backoff:
     """The pauses between the attempts at one request."""
 
@@ -214,7 +239,7 @@ def _transport(address: Address, timeout: float, proxied: bool) -> Transport:
         return DirectTransport(address.host, address.port, timeout)
     from matroid_client.http.general import HttpxTransport  # httpx is slow to import
 
-    return HttpxTransport(address.origin, timeout)
+    return HttpxTransport(address.origin, timeout, proxied=proxied)
 
 
 def _has_proxy(address: Address) -> bool:

@@ -1,7 +1,6 @@
 """The three forms in which queries travel. A form changes the time taken and never the bill."""
 
 import json
-import struct
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
@@ -13,9 +12,8 @@ from pydantic import BeforeValidator
 from matroid_client.documents import Count, Flag, Malformed, parse
 from matroid_client.http.transport import Response
 from matroid_client.oracle.batch import Answers, Batch
+from matroid_common.batch import ANSWERS_TYPE, BATCH_TYPE
 from matroid_common.text import counted
-
-_ANSWERS_TYPE = "application/vnd.matroid.answers"
 
 Decoded = tuple[Answers, int | None]
 """The answers, and their cost if the reply states it."""
@@ -85,19 +83,12 @@ def _decode_groups(response: Response) -> Decoded:
 
 
 def _encode_binary(matroid: str, batch: Batch) -> bytes:
-    name = matroid.encode()
-    magic, arrays = b"MOB1", batch.sections
-    if batch.prefixes is not None:
-        *sizes, bases, extras = arrays
-        magic, arrays = b"MOB2", (*sizes, batch.prefixes, bases, extras)
-    head = struct.pack("<4s3I", magic, len(name), len(batch.counts), len(batch))
-    sections = [np.ascontiguousarray(array, "<i4").data for array in arrays]
-    return b"".join([head, name, bytes(-len(name) % 4), *sections])
+    return batch.encode(matroid)
 
 
 def _decode_binary(response: Response) -> Decoded:
-    if not response.headers.get("content-type", "").startswith(_ANSWERS_TYPE):
-        raise Malformed(f"its Content-Type is not {_ANSWERS_TYPE}")
+    if not response.headers.get("content-type", "").startswith(ANSWERS_TYPE):
+        raise Malformed(f"its Content-Type is not {ANSWERS_TYPE}")
     if response.body.translate(None, b"\0\1"):
         raise Malformed("an answer is neither 0 nor 1")
     answers = np.frombuffer(bytearray(response.body), np.bool_)
@@ -115,7 +106,7 @@ def _json(value: object) -> bytes:
 
 SINGLE = Wire("/independent", "application/json", _encode_single, _decode_single)
 GROUPS = Wire("/independent/batch", "application/json", _encode_groups, _decode_groups)
-BINARY = Wire("/independent/batch", "application/vnd.matroid.batch", _encode_binary, _decode_binary)
+BINARY = Wire("/independent/batch", BATCH_TYPE, _encode_binary, _decode_binary)
 
 
 def best_wire(features: Collection[str]) -> Wire:

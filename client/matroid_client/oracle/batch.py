@@ -1,17 +1,17 @@
 """Queries as arrays: the groups that algorithms ask, and the batch that carries them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[np.int32]
-Answers = NDArray[np.bool_]
+from matroid_common.batch import EMPTY as EMPTY
+from matroid_common.batch import BatchLayout, pieces
+from matroid_common.batch import Ints as Ints
 
-EMPTY: Ints = np.empty(0, np.int32)
+Answers = NDArray[np.bool_]
 
 
 def ascending(elements: Ints) -> tuple[int, ...]:
@@ -41,26 +41,19 @@ class PrefixGroup(NamedTuple):
     def spelled_out(self) -> Group:
         """The same queries over their shortest prefix, with the rest of each among its extras."""
         shared = int(self.prefixes.min(initial=len(self.base)))
-        pieces = [EMPTY]
+        extras = [EMPTY]
         for prefix, own in zip(
-            self.prefixes.tolist(), _split(self.extras, self.lengths), strict=True
+            self.prefixes.tolist(), pieces(self.extras, self.lengths), strict=True
         ):
-            pieces += self.base[shared:prefix], own
+            extras += self.base[shared:prefix], own
         lengths = (self.prefixes - shared + self.lengths).astype(np.int32)
-        return Group(self.base[:shared], np.concatenate(pieces), lengths)
+        return Group(self.base[:shared], np.concatenate(extras), lengths)
 
 
-@dataclass(frozen=True, slots=True)
-class Batch:
+class Batch(BatchLayout):
     """Groups laid end to end, in the order of the binary body's sections."""
 
-    base_sizes: Ints  # for each group
-    counts: Ints  # for each group, its number of queries
-    lengths: Ints  # for each query, its number of extras
-    bases: Ints
-    extras: Ints
-    prefixes: Ints | None = None
-    """For each query, how much of its base it holds. None means all of it, in every query."""
+    __slots__ = ()
 
     @classmethod
     def of(cls, groups: Sequence["Group | PrefixGroup | Batch"]) -> Self:
@@ -88,23 +81,6 @@ class Batch:
             _joined(extras),
         )
 
-    def __len__(self) -> int:
-        """The number of queries."""
-        return len(self.lengths)
-
-    @property
-    def sections(self) -> tuple[Ints, ...]:
-        """The five arrays that every batch has."""
-        return self.base_sizes, self.counts, self.lengths, self.bases, self.extras
-
-    def base_shares(self) -> Ints:
-        """For each query, how many of its elements come from its base."""
-        return self.base_sizes.repeat(self.counts) if self.prefixes is None else self.prefixes
-
-    def sizes(self) -> Ints:
-        """|Q| for each query."""
-        return self.base_shares() + self.lengths
-
     def groups(self) -> Iterator[Group]:
         """Each group, with any prefixes spelled out."""
         if self.prefixes is None:
@@ -113,15 +89,9 @@ class Batch:
 
     def prefix_groups(self) -> Iterator[PrefixGroup]:
         """Each group, with the share of its base that each query holds."""
-        shares = _split(self.base_shares(), self.counts)
+        shares = pieces(self.base_shares(), self.counts)
         for group, prefixes in zip(self._whole_groups(), shares, strict=True):
             yield PrefixGroup(*group, prefixes)
-
-    def queries(self) -> Iterator[Ints]:
-        """Each query written out in full."""
-        for base, extras, lengths, prefixes in self.prefix_groups():
-            for prefix, own in zip(prefixes.tolist(), _split(extras, lengths), strict=True):
-                yield np.concatenate((base[:prefix], own))
 
     def spelled_out(self) -> "Batch":
         """The same queries with no prefixes, which may take far more room."""
@@ -133,7 +103,7 @@ class Batch:
 
     def _whole_groups(self) -> Iterator[Group]:
         extra = 0
-        bases, lengths = _split(self.bases, self.base_sizes), _split(self.lengths, self.counts)
+        bases, lengths = pieces(self.bases, self.base_sizes), pieces(self.lengths, self.counts)
         for base, own in zip(bases, lengths, strict=True):
             total = int(own.sum())
             yield Group(base, self.extras[extra : extra + total], own)
@@ -182,11 +152,3 @@ def _as_batch(group: Group | PrefixGroup | Batch) -> Batch:
 
 def _joined(arrays: Sequence[Ints]) -> Ints:
     return np.concatenate(arrays, dtype=np.int32)
-
-
-def _split(values: Ints, lengths: Ints) -> Iterator[Ints]:
-    """`values` in consecutive pieces of these lengths."""
-    start = 0
-    for length in lengths.tolist():
-        yield values[start : start + length]
-        start += length

@@ -19,9 +19,8 @@ from matroid_server.billing.ledger import Charge, Line
 from matroid_server.catalog.cache import Cache
 from matroid_server.catalog.definitions import Entry
 from matroid_server.catalog.hosting import Built, Hosting
-from matroid_server.jobs.offload import Lane, Offload
+from matroid_server.jobs.offload import Lane, Offload, Requester, SharedWork, unless_gone
 from matroid_server.jobs.pool import Job
-from matroid_server.jobs.sharing import Requester, SharedWork, unless_gone
 from matroid_server.limits import MIB
 from matroid_server.matroids import Batch
 from matroid_server.matroids.compiled import Ints

@@ -12,7 +12,7 @@ from starlette.types import Receive
 from matroid_server.api.service import Service
 from matroid_server.billing.keys import Key
 from matroid_server.errors import LimitExceeded, check_limit
-from matroid_server.jobs.sharing import Requester
+from matroid_server.jobs.offload import Requester
 from matroid_server.limits import MIB
 
 # A body that does not declare its size goes to a temporary file once it is larger than this.

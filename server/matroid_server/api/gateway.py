@@ -14,7 +14,7 @@ from starlette.routing import Match, Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from matroid_server.api.exchange import Exchange
-from matroid_server.api.problems import problem_for
+from matroid_server.api.models import problem_for
 from matroid_server.api.service import Service
 from matroid_server.catalog.definitions import unknown_matroid
 from matroid_server.errors import InputError

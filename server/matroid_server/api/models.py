@@ -1,8 +1,33 @@
-"""The shapes of the JSON replies."""
+"""The shapes of the JSON replies. Every error is an RFC 9457 problem document."""
 
-from typing import Literal
+from http import HTTPStatus
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field, JsonValue
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.responses import Response
+
+from matroid_server.errors import BudgetExceeded, CallerGone, DatabaseUnavailable, InputError
+
+MEDIA_TYPE = "application/problem+json"
+# Input that is refused with any other code is well-formed but wrong: 422.
+_STATUS = {
+    "malformed-body": 400,
+    "invalid-header": 400,
+    "missing-key": 401,
+    "invalid-key": 401,
+    "budget-exceeded": 402,
+    "admin-required": 403,
+    "foreign-origin": 403,
+    "unknown-matroid": 404,
+    "unknown-route": 404,
+    "too-many-retries": 409,
+    "limit-exceeded": 413,
+}
+# nginx's status for a request whose caller left. Only logs and metrics ever show it.
+_CALLER_GONE = 499
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 
 
 class SingleAnswer(BaseModel):
@@ -49,3 +74,48 @@ class ElementData(BaseModel):
 
 class Health(BaseModel):
     status: str = "ok"
+
+
+class Problem(BaseModel):
+    """An RFC 9457 problem document."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str = Field(description="The cause, in one line for a person.")
+    code: str = Field(description="The cause, as a stable word for a program.")
+    cost: int | None = Field(None, description="With 402: what the request would have cost.")
+    remaining: int | None = Field(None, description="With 402: what the budget has left.")
+
+    def response(self) -> Response:
+        body = self.model_dump_json(exclude_none=True)
+        return Response(body, self.status, _HEADERS.get(self.status), MEDIA_TYPE)
+
+
+def problem_for(error: Exception) -> Problem:
+    match error:
+        case BudgetExceeded():
+            return _problem(
+                402, error.code, error.message, cost=error.cost, remaining=error.remaining
+            )
+        case InputError():
+            return _problem(_STATUS.get(error.code, 422), error.code, error.message)
+        case HTTPException(status_code=405):
+            return _problem(405, "method-not-allowed", "this route does not take that method")
+        case HTTPException(status_code=404):
+            return _problem(404, "unknown-route", "there is no such route; /docs lists them")
+        case ClientDisconnect():
+            return _problem(400, "malformed-body", "the connection closed before the body ended")
+        case CallerGone():
+            detail = "the connection closed before the answer was ready"
+            return Problem(title="Abandoned", status=_CALLER_GONE, detail=detail, code="abandoned")
+        case DatabaseUnavailable():
+            return _problem(503, "database-unavailable", "the server's database is away; try again")
+    return _problem(500, "internal-error", "the server failed; its log has this request's id")
+
+
+def _problem(status: int, code: str, detail: str, **extensions: Any) -> Problem:
+    # A lone surrogate from a caller's JSON cannot be written as UTF-8.
+    detail = detail.encode(errors="backslashreplace").decode()
+    title = HTTPStatus(status).phrase
+    return Problem(title=title, status=status, detail=detail, code=code, **extensions)

@@ -11,9 +11,9 @@ from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import models_json_schema
 from starlette.routing import Route
 
-from matroid_server.api import binary
-from matroid_server.api.json_queries import Queries, Query
-from matroid_server.api.problems import MEDIA_TYPE, Problem
+from matroid_common.batch import ANSWERS_TYPE, BATCH_TYPE
+from matroid_server.api.bodies import Queries, Query
+from matroid_server.api.models import MEDIA_TYPE, Problem
 from matroid_server.api.upload_options import UploadOptions
 from matroid_server.limits import MAX_ALGORITHM_LENGTH, MAX_IDEMPOTENCY_KEY_LENGTH
 
@@ -41,7 +41,7 @@ _PROBLEMS = {
     503: "The database is away. Try again, with the same Idempotency-Key.",
 }
 _BINARY_LAYOUT = f"""\
-With `Content-Type: {binary.BATCH_TYPE}` the body is packed. Every integer is 32-bit little-endian.
+With `Content-Type: {BATCH_TYPE}` the body is packed. Every integer is 32-bit little-endian.
 
 | Part | Holds |
 |---|---|
@@ -53,7 +53,7 @@ With `Content-Type: {binary.BATCH_TYPE}` the body is packed. Every integer is 32
 | prefixes | after `MOB2` only, Q integers: how many of its base's first elements each query holds |
 | bases, extras | the elements of every base, then those that every query adds |
 
-The reply is then `{binary.ANSWERS_TYPE}`: one byte for each query, 1 if it is independent and 0 if
+The reply is then `{ANSWERS_TYPE}`: one byte for each query, 1 if it is independent and 0 if
 not, with the cost in the header `Matroid-Cost`. Any other content type is read as JSON.
 """
 _BYTES = {"schema": {"type": "string", "format": "binary"}}
@@ -123,11 +123,11 @@ _MANY = {"matroid": EXAMPLE_NAME, "groups": [{"base": [0, 1], "queries": [[3], [
 
 SINGLE_QUERY = _query({"application/json": _schema("Query") | {"example": _ONE}})
 BATCH_QUERY = _query(
-    {"application/json": _schema("Queries") | {"example": _MANY}, binary.BATCH_TYPE: _BYTES},
+    {"application/json": _schema("Queries") | {"example": _MANY}, BATCH_TYPE: _BYTES},
     _BINARY_LAYOUT,
 )
 BATCH_QUERY["responses"][200] = {
-    "content": {binary.ANSWERS_TYPE: _BYTES},
+    "content": {ANSWERS_TYPE: _BYTES},
     "headers": {
         "Matroid-Cost": {"description": "The cost, if packed.", "schema": {"type": "integer"}}
     },

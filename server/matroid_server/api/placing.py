@@ -4,6 +4,7 @@ The server's own process takes a batch only if the worst case of its work is sho
 all others, so an estimate that is too low holds up nobody.
 """
 
+import importlib
 from enum import Enum, auto
 
 import numpy as np
@@ -65,6 +66,13 @@ def is_quick_to_price(cost_function: CostFunction, sizes: Ints) -> bool:
     precise = isinstance(power, float) and largest**power > _PRECISE_FROM
     distinct = min(len(sizes), largest - smallest + 1)
     return distinct <= (_FEW_PRECISE_PRICES if precise else _FEW_PRICES)
+
+
+def preload() -> None:
+    """Load the jobs' functions, and what they would otherwise import in every child."""
+    for module in "matroid_server.catalog.loading", "matroid_server.api.bodies", "flint":
+        importlib.import_module(module)
+    Batch.single([]).check(0)  # Loading numba's first kernel takes far longer than any other.
 
 
 def price_in_child(spec: object, sizes: Ints) -> int:

@@ -5,12 +5,14 @@ from contextlib import asynccontextmanager
 from functools import partial
 
 from matroid_server.api.answering import Oracle
+from matroid_server.api.placing import preload
 from matroid_server.billing.attribution import Attribution
 from matroid_server.billing.group_commit import GroupCommitter
 from matroid_server.billing.keys import Keys
 from matroid_server.billing.metrics import Metrics
 from matroid_server.catalog.hosting import Hosting
 from matroid_server.jobs.offload import Offload
+from matroid_server.jobs.pool import Pool
 from matroid_server.limits import MIB
 from matroid_server.logs import RequestLog
 from matroid_server.settings import Settings
@@ -27,7 +29,7 @@ class Service:
         self.keys = Leases(
             database, partial(Keys(database).identify, may_be_open=settings.may_be_open)
         )
-        self.offload = Offload(use_processes=not settings.private)
+        self.offload = Offload(None if settings.private else Pool(preload))
         self.hosting = Hosting(database, self.offload, settings.cache_mib * MIB)
         self.attribution = Attribution()
         self._committer = GroupCommitter(database, self.metrics)

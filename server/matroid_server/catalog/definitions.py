@@ -11,8 +11,9 @@ from typing import Any
 
 from sqlalchemy import Connection, exists, func, select
 
+from matroid_common.text import quoted
 from matroid_server.catalog.loading import Record
-from matroid_server.errors import InputError, quoted
+from matroid_server.errors import InputError
 from matroid_server.names import id_for, invalid_name, is_id, is_name
 from matroid_server.storage.database import Database
 from matroid_server.storage.schema import definitions, names, secrets

@@ -4,16 +4,14 @@ import asyncio
 from functools import partial
 from typing import NamedTuple
 
-from matroid_server.catalog import elements, loading
+from matroid_server.catalog import loading
 from matroid_server.catalog.cache import Cache
 from matroid_server.catalog.definitions import Catalog, Entry, unknown_matroid
 from matroid_server.jobs.messages import Buffer, Packed
-from matroid_server.jobs.offload import Lane, Offload
+from matroid_server.jobs.offload import Lane, Offload, Requester, SharedWork, unless_gone
 from matroid_server.jobs.pool import Job
-from matroid_server.jobs.sharing import Requester, SharedWork, unless_gone
 from matroid_server.matroids import CostFunction, Matroid
-from matroid_server.matroids.batch import first_fault
-from matroid_server.matroids.spelling_out import open_groups
+from matroid_server.matroids.batch import first_fault, open_groups
 from matroid_server.names import is_id, is_name
 from matroid_server.readers import ReadOptions
 from matroid_server.storage.database import Database
@@ -131,7 +129,9 @@ class Hosting:
         return built
 
     async def _list(self, entry: Entry, with_labels: bool, key: str) -> Buffer:
-        job = Job(elements.of_stored, (await self.canonical(entry), entry.size, with_labels))
+        job = Job(
+            loading.list_stored_elements, (await self.canonical(entry), entry.size, with_labels)
+        )
         listed = await self._offload.in_child(key, job, Lane.READING)
         self._listed.put((entry.id, with_labels), listed, listed.nbytes)
         return listed

@@ -3,15 +3,23 @@
 Large results are arrays or packed, so that the server takes them in without holding the GIL.
 """
 
+import json
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic_core import to_json
 
-from matroid_server.catalog import elements
 from matroid_server.jobs.messages import Buffer, Packed
-from matroid_server.matroids import Batch, Definition, Matroid, parse_definition_json
+from matroid_server.matroids import (
+    Batch,
+    Definition,
+    Matroid,
+    parse_definition,
+    parse_definition_json,
+)
 from matroid_server.readers import ReadOptions, read
 
 # A client asks for the elements right after an upload, and listing them from the parsed definition
@@ -23,6 +31,8 @@ _LIGHT_PICKLE_BYTES = 2 << 20
 _LIGHT_ESTIMATE_SECONDS = 0.0005
 # The first try loads code, and the system may interrupt another.
 _ESTIMATE_TRIES = 3
+# Numbers become labels this many at a time, so that millions of strings are never alive at once.
+_NUMBERS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -57,7 +67,7 @@ def prepare_upload(content: bytes, options: ReadOptions) -> Upload:
     """`read_upload` for a running server, with all that the uploader will ask for next."""
     definition, notes = _read(content, options)
     record, prepared = _record(definition), _prepare(definition)
-    listed = elements.of_definition(definition) if definition.size <= _MAX_LISTED_EARLY else None
+    listed = list_elements(definition) if definition.size <= _MAX_LISTED_EARLY else None
     return Upload(record, prepared, listed, notes)
 
 
@@ -89,3 +99,31 @@ def _seconds_to_estimate(matroid: Matroid) -> float:
     started = time.perf_counter()
     matroid.work(Batch.single([]))
     return time.perf_counter() - started
+
+
+def list_elements(definition: Definition) -> Buffer:
+    """The body of `GET /matroids/{name}/elements`: every element's label and weight, as JSON."""
+    return _body(to_json(definition.labels), definition.weights)
+
+
+def list_stored_elements(canonical: bytes, size: int, with_labels: bool) -> Buffer:
+    """From a stored definition. Without labels, each element's number stands for its label."""
+    # Only weights and costs are stored as decimals, and those were floats before.
+    document = json.loads(canonical)
+    weights = document.pop("weights", None)
+    if not with_labels:
+        return _body(_numbers_json(size), weights)
+    labels = document["labels"] if "labels" in document else parse_definition(document).labels
+    del document
+    return _body(to_json(labels), weights)
+
+
+def _numbers_json(size: int) -> bytes:
+    starts = range(0, size, _NUMBERS_AT_ONCE)
+    runs = ('","'.join(map(str, range(size)[at : at + _NUMBERS_AT_ONCE])) for at in starts)
+    return ("[" + ",".join(f'"{run}"' for run in runs) + "]").encode()
+
+
+def _body(labels_json: bytes, weights: Sequence[float] | None) -> Buffer:
+    parts = b'{"labels":', labels_json, b',"weights":', to_json(weights), b"}"
+    return np.frombuffer(b"".join(parts), np.uint8)

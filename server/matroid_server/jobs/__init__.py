@@ -1,1 +1,1 @@
-"""What `Offload` is made of: child processes, fair slots, and jobs that callers share."""
+"""Running work where it cannot hold up other callers: threads, child processes and fair slots."""

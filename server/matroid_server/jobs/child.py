@@ -6,9 +6,9 @@ in a call that holds the GIL.
 """
 
 import gc
-import importlib
 import multiprocessing
 import os
+import pkgutil
 import signal
 import socket
 import sys
@@ -22,16 +22,7 @@ from matroid_server import logs
 from matroid_server.errors import InputError
 from matroid_server.jobs import messages
 from matroid_server.jobs.messages import Packed
-from matroid_server.matroids import Batch
 from matroid_server.settings import LogLevel
-
-# Where the jobs' functions are, and what they would otherwise import in every child.
-_PRELOADED = (
-    "matroid_server.catalog.loading",
-    "matroid_server.api.json_queries",
-    "matroid_server.api.placing",
-    "flint",
-)
 
 
 class Order(NamedTuple):
@@ -91,15 +82,13 @@ def _leave_signals_to_server() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
 
 
-def _serve_forks(control: socket.socket) -> None:
+def _serve_forks(control: socket.socket, preload: str) -> None:
     """Fork a child for each connection that the server hands over. Kill them all when it ends."""
     _leave_signals_to_server()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # The system then clears away ended children.
     logs.configure(LogLevel.WARNING)
     gc.disable()
-    for module in _PRELOADED:
-        importlib.import_module(module)
-    Batch.single([]).check(0)  # Loading numba's first kernel takes far longer than any other.
+    pkgutil.resolve_name(preload)()
     gc.freeze()
     try:
         while descriptors := socket.recv_fds(control, 1, 1)[1]:
@@ -123,4 +112,4 @@ def _be_forked_child(control: socket.socket, connection: socket.socket) -> None:
 
 
 if __name__ == "__main__":
-    _serve_forks(socket.socket(fileno=sys.stdin.fileno()))
+    _serve_forks(socket.socket(fileno=sys.stdin.fileno()), sys.argv[1])

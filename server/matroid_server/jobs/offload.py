@@ -10,13 +10,16 @@ long jobs wait only for each other, and quick ones never wait for them.
 
 import asyncio
 import os
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import AsyncIterator, Callable, Coroutine, Hashable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
 from enum import Enum, auto
-from typing import TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
+from matroid_server.errors import CallerGone
 from matroid_server.jobs.pool import Job, Pool
-from matroid_server.jobs.slots import Slots
 
 T = TypeVar("T")
 
@@ -30,6 +33,8 @@ _LONG_QUERIES_PER_KEY = min(max(os.cpu_count() or 1, 2), 8)
 _LONG_QUERIES = 3 * _LONG_QUERIES_PER_KEY
 # Each may take several times the size of its input in memory.
 _LONG_READINGS, _LONG_READINGS_PER_KEY = 3, 2
+# A client whose connection broke is back well within this time.
+_WAIT_FOR_RETRY_SECONDS = 1.0
 
 
 class Lane(Enum):
@@ -40,12 +45,29 @@ class Lane(Enum):
     """Parsing a file, a stored definition or a JSON body."""
 
 
-class Offload:
-    """Without `use_processes` every job runs in a thread, which suits a server with one caller."""
+class Slots:
+    """A key's jobs queue among themselves first, so a long queue of one key delays no other."""
 
-    def __init__(self, *, use_processes: bool) -> None:
-        self.use_processes = use_processes
-        self._pool = Pool() if use_processes else None
+    def __init__(self, *, total: int, per_key: int) -> None:
+        self._all = asyncio.Semaphore(total)
+        self._own: dict[str, asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(per_key))
+
+    def free_for(self, key: str) -> bool:
+        """Whether `held` would begin without waiting."""
+        return not (self._own[key].locked() or self._all.locked())
+
+    @asynccontextmanager
+    async def held(self, key: str) -> AsyncIterator[None]:
+        async with self._own[key], self._all:
+            yield
+
+
+class Offload:
+    """Without a pool of children every job runs in a thread, which suits a server with one caller."""
+
+    def __init__(self, pool: Pool | None) -> None:
+        self.use_processes = pool is not None
+        self._pool = pool
         self._threads = ThreadPoolExecutor(_THREADS, "work")
         self._thread_slots = Slots(total=_THREADS, per_key=_THREADS_PER_KEY)
         self._quick_slots = Slots(total=_QUICK_JOBS, per_key=_QUICK_JOBS_PER_KEY)
@@ -94,3 +116,70 @@ class Offload:
         finally:
             if running is not None:
                 running.cancel()
+
+
+class Requester(NamedTuple):
+    """Whose work it is."""
+
+    key: str
+    gone: Callable[[], Coroutine[Any, Any, None]]
+    """Returns when the caller has closed its connection."""
+
+
+async def unless_gone(requester: Requester, work: Coroutine[Any, Any, T]) -> T:
+    """The result of `work`. If the caller leaves first, cancel it and raise `CallerGone`."""
+    task = asyncio.create_task(work)
+    try:
+        return await _wait(requester, task)
+    finally:
+        task.cancel()
+
+
+async def _wait(requester: Requester, task: asyncio.Task[T]) -> T:
+    gone = asyncio.create_task(requester.gone())
+    try:
+        await asyncio.wait((task, gone), return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        gone.cancel()
+    if not task.done():
+        raise CallerGone
+    return task.result()
+
+
+@dataclass
+class _Shared(Generic[T]):
+    task: asyncio.Task[T]
+    waiting: int = 0
+    stop: asyncio.TimerHandle | None = None
+
+
+class SharedWork(Generic[T]):
+    """Does each piece of work once for all who want it at the same time, retries included."""
+
+    def __init__(self) -> None:
+        self._running: dict[Hashable, _Shared[T]] = {}
+
+    async def result(
+        self, name: Hashable, requester: Requester, start: Callable[[], Coroutine[Any, Any, T]]
+    ) -> T:
+        """Join the work of this name, or start it. It is cancelled soon after the last leaves."""
+        shared = self._running.get(name)
+        if shared is None:
+            shared = self._running[name] = _Shared(asyncio.create_task(start()))
+            shared.task.add_done_callback(lambda task: self._end(name, task))
+        if shared.stop is not None:
+            shared.stop.cancel()
+        shared.waiting += 1
+        try:
+            return await _wait(requester, shared.task)
+        finally:
+            shared.waiting -= 1
+            if not (shared.waiting or shared.task.done()):
+                loop = asyncio.get_running_loop()
+                shared.stop = loop.call_later(_WAIT_FOR_RETRY_SECONDS, self._end, name, shared.task)
+
+    def _end(self, name: Hashable, task: asyncio.Task[T]) -> None:
+        if name in self._running and self._running[name].task is task:
+            del self._running[name]
+        if not (task.cancel() or task.cancelled()):
+            task.exception()  # Otherwise asyncio logs a refusal that nobody stayed to hear.

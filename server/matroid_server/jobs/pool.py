@@ -90,10 +90,13 @@ class Child:
 
 
 class Pool:
-    """Hands out children. It does not limit their number: `Slots` do."""
+    """Hands out children. It does not limit their number: `Slots` do.
 
-    def __init__(self, *, fork: bool = hasattr(os, "fork")) -> None:
-        self._fork_server = _ForkServer() if fork else None
+    `preload` is called once before any child is forked, to load what they would all need.
+    """
+
+    def __init__(self, preload: Callable[[], object], *, fork: bool = hasattr(os, "fork")) -> None:
+        self._fork_server = _ForkServer(preload) if fork else None
         self._idle: dict[Child, asyncio.TimerHandle] = {}
         """The longest idle first, each with the timer that ends it."""
 
@@ -138,7 +141,8 @@ class Pool:
 class _ForkServer:
     """The server's end of the process that forks the children. It leads their process group."""
 
-    def __init__(self) -> None:
+    def __init__(self, preload: Callable[[], object]) -> None:
+        self._preload = f"{preload.__module__}:{preload.__name__}"
         self._start()
 
     def fork(self, connection: socket.socket) -> None:
@@ -159,7 +163,7 @@ class _ForkServer:
         self._control, theirs = socket.socketpair()
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", child.__name__],
+                [sys.executable, "-P", "-m", child.__name__, self._preload],
                 stdin=theirs.fileno(),
                 stdout=subprocess.DEVNULL,
                 start_new_session=True,

@@ -1,8 +1,8 @@
 """Matroids: their JSON definitions, their independence oracles and the price of a query."""
 
 from matroid_server.matroids.batch import Batch
-from matroid_server.matroids.costs import CostFunction
 from matroid_server.matroids.definition import (
+    CostFunction,
     Definition,
     decode_json,
     parse_definition,

@@ -1,37 +1,25 @@
-"""Queries as arrays: groups that share a base, laid end to end."""
+"""Batches of queries: checking them, and rewriting them for the kernels."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from matroid_common.batch import EMPTY, BatchLayout, pieces
 from matroid_server.errors import InputError
 from matroid_server.matroids.compiled import Ints, WritableInts, kernel, scratch, subroutine
 
-_EMPTY: Ints = np.empty(0, np.int32)
 _ZERO: Ints = np.zeros(1, np.int32)
 _ONE: Ints = np.ones(1, np.int32)
+# A plain batch ends once it holds this many elements, which is 4 MiB. One group may hold more.
+_PIECE_ELEMENTS = 1 << 20
 
 
-@dataclass(frozen=True, slots=True)
-class Batch:
-    """Each query is its group's base, or a prefix of it, plus its own extras.
+class Batch(BatchLayout):
+    """A batch, with the checks and the rewritings that the server's matroids need."""
 
-    All the arrays are contiguous.
-    """
-
-    base_sizes: Ints  # for each group
-    counts: Ints  # for each group, its number of queries
-    lengths: Ints  # for each query, its number of extras
-    bases: Ints
-    extras: Ints
-    prefixes: Ints | None = None
-    """For each query, how many of its base's first elements it holds. None means all of them.
-
-    Within a group they never shrink, so a kernel answers every query in one pass over the base.
-    """
+    __slots__ = ()
 
     @classmethod
     def single(cls, elements: ArrayLike) -> Self:
@@ -41,7 +29,7 @@ class Batch:
         except OverflowError:
             element = max(np.asarray(elements, object), key=abs)
             raise InputError("element-out-of-range", f"element {element} is out of range") from None
-        return cls(np.array((len(base),), np.int32), _ONE, _ZERO, base, _EMPTY)
+        return cls(np.array((len(base),), np.int32), _ONE, _ZERO, base, EMPTY)
 
     @classmethod
     def sharing(cls, base: Ints, queries: Sequence[Ints]) -> Self:
@@ -51,29 +39,13 @@ class Batch:
             np.array((len(queries),), np.int32),
             np.fromiter(map(len, queries), np.int32, len(queries)),
             base,
-            np.concatenate((_EMPTY, *queries)),
+            np.concatenate((EMPTY, *queries)),
         )
-
-    def __len__(self) -> int:
-        """The number of queries."""
-        return len(self.lengths)
-
-    @property
-    def sections(self) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-        return self.base_sizes, self.counts, self.lengths, self.bases, self.extras
-
-    def base_shares(self) -> Ints:
-        """For each query, how many of its elements come from its base."""
-        return self.base_sizes.repeat(self.counts) if self.prefixes is None else self.prefixes
-
-    def sizes(self) -> Ints:
-        """|Q| for each query."""
-        return self.base_shares() + self.lengths
 
     def groups(self) -> Iterator[tuple[Ints, list[Ints]]]:
         """The base and each query's extras, for every group that has a query. No prefixes."""
-        queries = _pieces(self.extras, self.lengths)
-        bases = _pieces(self.bases, self.base_sizes)
+        queries = pieces(self.extras, self.lengths)
+        bases = pieces(self.bases, self.base_sizes)
         for base, count in zip(bases, self.counts.tolist(), strict=True):
             if count:
                 yield base, [next(queries) for _ in range(count)]
@@ -81,7 +53,7 @@ class Batch:
     def each_group(self) -> Iterator["Batch"]:
         """Every group that has a query, as a batch of its own."""
         query = extra = 0
-        for group, base in enumerate(_pieces(self.bases, self.base_sizes)):
+        for group, base in enumerate(pieces(self.bases, self.base_sizes)):
             own = slice(query, query + int(self.counts[group]))
             extras = self.extras[extra : extra + self.lengths[own].sum()]
             if own.stop > query:
@@ -140,13 +112,6 @@ class Batch:
         else:
             fault = f"is out of range: its base has {most[query]:,} elements"
         raise InputError("invalid-request", f"the prefix {prefix:,} of query {query:,} {fault}")
-
-
-def _pieces(values: Ints, lengths: Ints) -> Iterator[Ints]:
-    start = 0
-    for length in lengths.tolist():
-        yield values[start : start + length]
-        start += length
 
 
 def _sort_pieces(values: Ints, lengths: Ints) -> Ints:
@@ -220,3 +185,76 @@ def first_fault(
             return True, element
         base = marked
     return False, 0
+
+
+class Regrouping(NamedTuple):
+    """The sizes in a plain batch that asks the same queries as a batch with prefixes.
+
+    Consecutive queries share the shortest of their prefixes, and have the rest among their extras.
+    """
+
+    base_sizes: Ints
+    counts: Ints
+    lengths: Ints
+
+    @classmethod
+    def of(cls, batch: Batch) -> "Regrouping":
+        """Takes time and memory for each query, but none for each element."""
+        prefixes = batch.base_shares()
+        opens_group = np.zeros(len(batch), np.int32)
+        open_groups()(batch.counts, prefixes, opens_group)
+        firsts = np.flatnonzero(opens_group)
+        base_sizes = prefixes[firsts]
+        counts = np.diff(firsts, append=len(batch)).astype(np.int32)
+        return cls(base_sizes, counts, batch.sizes() - base_sizes.repeat(counts))
+
+
+def spelled_out(batch: Batch) -> Iterator[Batch]:
+    """The same queries, in order, as plain batches of bounded size, for kernels without prefixes."""
+    regrouped = Regrouping.of(batch)
+    rests = _rests(batch, regrouped)
+    bases: list[Ints] = []
+    extras: list[Ints] = []
+    first_group = first_query = query = held = 0
+    for group, count in enumerate(regrouped.counts.tolist()):
+        for _ in range(count):
+            shared, unshared, own = next(rests)
+            extras += unshared, own
+            held += len(unshared) + len(own) + 1
+        bases.append(shared)
+        query, held = query + count, held + len(shared)
+        if held >= _PIECE_ELEMENTS or query == len(batch):
+            groups = slice(first_group, group + 1)
+            yield Batch(
+                regrouped.base_sizes[groups],
+                regrouped.counts[groups],
+                regrouped.lengths[first_query:query],
+                np.concatenate(bases),
+                np.concatenate(extras),
+            )
+            bases, extras, first_group, first_query, held = [], [], group + 1, query, 0
+
+
+def _rests(batch: Batch, regrouped: Regrouping) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """Each query in three parts: what its new group shares, the rest of its prefix, its extras."""
+    starts = (batch.base_sizes.cumsum() - batch.base_sizes).repeat(batch.counts)
+    middles = starts + regrouped.base_sizes.repeat(regrouped.counts)
+    ends = starts + batch.base_shares()
+    extra = 0
+    for start, middle, end, length in zip(starts, middles, ends, batch.lengths, strict=True):
+        own = batch.extras[extra : extra + length]
+        yield batch.bases[start:middle], batch.bases[middle:end], own
+        extra += length
+
+
+@kernel
+def open_groups(counts: Ints, prefixes: Ints, opens_group: WritableInts) -> None:
+    """Open a new group once repeating elements among the extras would take more than a new base."""
+    query = 0
+    for count in counts:
+        shared = repeated = 0
+        for i in range(query, query + count):
+            repeated += prefixes[i] - shared
+            if i == query or repeated > prefixes[i]:
+                opens_group[i], shared, repeated = 1, prefixes[i], 0
+        query += count

@@ -3,7 +3,6 @@
 import inspect
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, wraps
 from typing import Annotated, Any, TypeVar, cast
 
@@ -12,7 +11,9 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-Ints = NDArray[np.int32]
+from matroid_common.batch import Ints as Ints
+from matroid_common.compiling import jit
+
 Longs = NDArray[np.int64]
 WritableInts = Annotated[Ints, "writable"]
 WritableLongs = Annotated[Longs, "writable"]
@@ -40,9 +41,7 @@ def kernel(function: _Function) -> Callable[[], _Function]:
     def load() -> _Function:
         parameters = inspect.signature(function).parameters.values()
         signature = tuple(_NUMBA_TYPES[parameter.annotation] for parameter in parameters)
-        compiled = numba.njit(nogil=True)(function)
-        with suppress(RuntimeError):  # No folder is writable, so every start compiles.
-            compiled.enable_caching()
+        compiled: Any = jit(function)
         compiled.compile(signature)
         compiled.disable_compile()
         return cast(_Function, compiled)

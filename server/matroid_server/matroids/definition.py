@@ -5,23 +5,51 @@ from collections import Counter
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any
+from typing import Any, Self
 
+from matroid_common import costs
 from matroid_server import limits
 from matroid_server.matroids import values
-from matroid_server.matroids.batch import first_fault
-from matroid_server.matroids.costs import CostFunction
+from matroid_server.matroids.batch import first_fault, open_groups
 from matroid_server.matroids.families import FAMILIES
 from matroid_server.matroids.family import Family, Fields, Parser
 from matroid_server.matroids.matroid import Matroid
-from matroid_server.matroids.spelling_out import open_groups
+
+
+class CostFunction(costs.CostFunction):
+    """One within the server's limits, whose `spec` is in the form that is stored."""
+
+    @classmethod
+    def parse(cls, spec: object, path: str = "cost_function") -> Self:
+        if isinstance(spec, dict) and spec.keys() == {"power"}:
+            spec = {"power": _power(spec["power"], f"{path}.power")}
+        elif isinstance(spec, dict) and spec.keys() != {"fixed", "per_element"}:
+            keys = ", ".join(map(values.shown, list(spec)[:3])) or "no fields"
+            raise values.invalid(f"{path} must be {costs.FORMS}, not an object with {keys}")
+        elif isinstance(spec, dict):
+            for key, cost in spec.items():
+                if not isinstance(cost, float | Decimal):  # `of` says that costs are whole numbers.
+                    values.integer(cost, f"{path}.{key}", 0, limits.MAX_COST_COEFFICIENT)
+            spec = dict(sorted(spec.items()))
+        elif not isinstance(spec, str):
+            values.refuse(path, costs.FORMS, spec)
+        return cls.of(spec, path, values.invalid)
+
+
+def _power(value: object, path: str) -> int | float:
+    if isinstance(value, str) or not 0 <= values.rational(value, path) <= limits.MAX_COST_POWER:
+        values.refuse(path, f"a number from 0 to {limits.MAX_COST_POWER}", value)
+    power = float(values.rational(value, path))
+    if 0 < power < limits.MIN_COST_POWER:
+        values.refuse(path, f"0 or at least {limits.MIN_COST_POWER}", value)
+    return int(power) if power.is_integer() else power
 
 
 @dataclass(frozen=True)
 class Definition:
     """A checked definition. It shares lists with the value that it was parsed from."""
 
-    _structure: Family = field(repr=False)
+    structure: Family = field(repr=False)
     _labels: list[str] | None = field(repr=False)
     size: int
     weights: list[int | float] | None = field(repr=False)
@@ -29,16 +57,16 @@ class Definition:
 
     @property
     def family(self) -> str:
-        return self._structure.name
+        return self.structure.name
 
     @property
     def labels(self) -> list[str]:
         """The given labels, or else the family's, which are made anew on each use."""
-        return self._structure.labels() if self._labels is None else self._labels
+        return self.structure.labels() if self._labels is None else self._labels
 
     @property
     def notes(self) -> list[str]:
-        return self._structure.notes()
+        return self.structure.notes()
 
     def canonical(self) -> bytes:
         """The stored form. Ids are digests of it, so it must never change for any definition.
@@ -46,7 +74,7 @@ class Definition:
         It is ASCII JSON with sorted keys and no spaces, without the top-level fields that have
         their default value.
         """
-        document = _to_json(self._structure)
+        document = _to_json(self.structure)
         if self.weights is not None:
             document["weights"] = self.weights
         if self._labels is not None:
@@ -61,7 +89,7 @@ class Definition:
         """The oracle, with every kernel that a query needs ready to run."""
         first_fault()
         open_groups()
-        return self._structure.build()
+        return self.structure.build()
 
 
 def _to_json(value: Family | Fraction) -> Any:

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from matroid_server.errors import check_limit
 from matroid_server.limits import MAX_REQUEST_WORK
-from matroid_server.matroids.batch import Batch
+from matroid_server.matroids.batch import Batch, Regrouping, spelled_out
 from matroid_server.matroids.compiled import Ints
-from matroid_server.matroids.spelling_out import Regrouping, spelled_out
 
 # Set sizes and step counts, one for each group or query. Floats, as estimates can be astronomical.
 Amounts = NDArray[np.float64]

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from matroid_server.catalog import elements
+from matroid_server.catalog import loading
 from matroid_server.matroids import FAMILIES, parse_definition
 
 WEIGHTS = [0.1, -3, 1e300, 2**70, 5e-324]
@@ -19,14 +19,14 @@ def test_both_ways_list_what_was_defined(family, own_labels):
     if own_labels:
         given["labels"] = [f'"é\\{element}' for element in range(size)]
     definition = parse_definition(given)
-    uploaded = bytes(elements.of_definition(definition))
+    uploaded = bytes(loading.list_elements(definition))
     assert json.loads(uploaded) == {"labels": definition.labels, "weights": given["weights"]}
-    assert bytes(elements.of_stored(definition.canonical(), size, True)) == uploaded
+    assert bytes(loading.list_stored_elements(definition.canonical(), size, True)) == uploaded
 
 
 @pytest.mark.parametrize("size", [0, 1, 3, 7])
 def test_hidden_labels_become_numbers(size, monkeypatch):
-    monkeypatch.setattr(elements, "_NUMBERS_AT_ONCE", 3)
+    monkeypatch.setattr(loading, "_NUMBERS_AT_ONCE", 3)
     stored = parse_definition({"family": "graphic", "edges": [["a", "b"]] * size}).canonical()
-    listed = json.loads(bytes(elements.of_stored(stored, size, False)))
+    listed = json.loads(bytes(loading.list_stored_elements(stored, size, False)))
     assert listed == {"labels": [str(element) for element in range(size)], "weights": None}

@@ -9,11 +9,9 @@ import pytest
 
 from matroid_server.errors import CallerGone, InputError
 from matroid_server.jobs import offload as offloading
-from matroid_server.jobs import sharing
 from matroid_server.jobs.messages import Packed
-from matroid_server.jobs.offload import Lane, Offload
+from matroid_server.jobs.offload import Lane, Offload, Requester, SharedWork
 from matroid_server.jobs.pool import Job, Pool
-from matroid_server.jobs.sharing import Requester, SharedWork
 from matroid_server.names import check_name
 
 ENDLESS = Job(time.sleep, (3600,))
@@ -27,7 +25,7 @@ def runner():
 
 @pytest.fixture(scope="module")
 def offload(runner):
-    children = Offload(use_processes=True)
+    children = Offload(Pool(os.getcwd))
     yield children
     children.close()
 
@@ -80,7 +78,7 @@ def test_a_system_without_fork_has_children_too(runner):
     async def pids():
         return [await pool.do(await pool.take(None), Job(os.getpid, ())) for _ in range(2)]
 
-    pool = Pool(fork=False)
+    pool = Pool(os.getcwd, fork=False)
     first, second = runner.run(pids())
     pool.close()
     assert first == second != os.getpid()
@@ -88,7 +86,7 @@ def test_a_system_without_fork_has_children_too(runner):
 
 @pytest.mark.parametrize(("pause", "starts"), [(0, 1), (0.2, 2)])
 def test_work_outlives_its_caller_only_for_a_prompt_retry(runner, monkeypatch, pause, starts):
-    monkeypatch.setattr(sharing, "_WAIT_FOR_RETRY_SECONDS", 0.1)
+    monkeypatch.setattr(offloading, "_WAIT_FOR_RETRY_SECONDS", 0.1)
     shared, started = SharedWork(), []
 
     async def work():

@@ -9,7 +9,8 @@ import pytest
 
 from matroid_server.errors import InputError
 from matroid_server.limits import MAX_REQUEST_WORK
-from matroid_server.matroids import FAMILIES, parse_definition, spelling_out
+from matroid_server.matroids import FAMILIES, parse_definition
+from matroid_server.matroids import batch as batches
 from matroid_server.matroids.compiled import scratch
 from tests.server.matroids.test_families import batch_of
 from tests.support.reference import independent_sets, random_definition
@@ -40,7 +41,7 @@ def written_out(groups):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_answers_agree_with_the_textbook_definition(family, monkeypatch):
-    monkeypatch.setattr(spelling_out, "_PIECE_ELEMENTS", 20)
+    monkeypatch.setattr(batches, "_PIECE_ELEMENTS", 20)
     random = Random(f"prefixes {family}")
     for size in [0, 1, 2, *[5, 6, 7] * 3]:
         definition = random_definition(random, size, family)
@@ -94,7 +95,7 @@ def test_spelling_out_takes_bounded_memory():
     batch = every_prefix(size)
     tracemalloc.start()
     try:
-        queries = sum(map(len, spelling_out.spelled_out(batch)))
+        queries = sum(map(len, batches.spelled_out(batch)))
         _, peak = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()

@@ -4,7 +4,8 @@ from random import Random
 
 import pytest
 
-from matroid_server.matroids import parse_definition, splitting
+from matroid_server.matroids import parse_definition
+from matroid_server.matroids.families import union
 from tests.server.matroids.test_families import matching_nullity
 from tests.server.matroids.test_prefixes import random_groups, with_prefixes, written_out
 
@@ -26,7 +27,7 @@ def one_slot_each(kind, slots):
 @pytest.mark.parametrize("one_at_a_time", [3, 64])
 @pytest.mark.parametrize("kind", ["partition", "no prefixes", "linear"])
 def test_prefixes_agree_with_a_matching_by_networkx(kind, one_at_a_time, monkeypatch):
-    monkeypatch.setattr(splitting, "_ONE_AT_A_TIME", one_at_a_time)
+    monkeypatch.setattr(union, "_ONE_AT_A_TIME", one_at_a_time)
     random = Random(f"{kind} {one_at_a_time}")
     for members in 2, 3:
         slots = [random.choices(range(1, 55 // members), k=SIZE) for _ in range(members)]

@@ -7,7 +7,8 @@ from urllib.parse import unquote
 from fastapi import APIRouter, Response
 from pydantic_core import to_json
 
-from matroid_server.api import binary, json_queries, openapi
+from matroid_common.batch import ANSWERS_TYPE, BATCH_TYPE
+from matroid_server.api import bodies, openapi
 from matroid_server.api.access import authenticate
 from matroid_server.api.answering import Answer, Question
 from matroid_server.api.exchange import Current, Exchange
@@ -16,9 +17,8 @@ from matroid_server.billing.keys import Key
 from matroid_server.billing.ledger import Line
 from matroid_server.catalog.hosting import Found
 from matroid_server.errors import InputError
-from matroid_server.jobs.offload import Lane, Offload
+from matroid_server.jobs.offload import Lane, Offload, Requester, unless_gone
 from matroid_server.jobs.pool import Job
-from matroid_server.jobs.sharing import Requester, unless_gone
 from matroid_server.limits import MAX_ALGORITHM_LENGTH, MAX_IDEMPOTENCY_KEY_LENGTH, MIB
 from matroid_server.matroids import Batch
 from matroid_server.names import OTHER
@@ -35,7 +35,7 @@ router = APIRouter(tags=["queries"])
 async def ask_one(exchange: Current) -> Response:
     """Say whether a set of elements is independent, and bill f(|Q|) for it."""
     key = await authenticate(exchange)
-    answer = await _ask(exchange, key, json_queries.decode_single)
+    answer = await _ask(exchange, key, bodies.decode_single)
     return _json(answer.independent.item(), answer.cost)
 
 
@@ -44,12 +44,12 @@ async def ask_many(exchange: Current) -> Response:
     """Answer many queries at once. Each is billed in full, its group's base included."""
     key = await authenticate(exchange)
     media_type = exchange.headers.get(b"content-type", b"").partition(b";")[0].strip().lower()
-    if media_type != binary.BATCH_TYPE.encode():
-        answer = await _ask(exchange, key, json_queries.decode_batch)
+    if media_type != BATCH_TYPE.encode():
+        answer = await _ask(exchange, key, bodies.decode_batch)
         return _json(answer.independent.tolist(), answer.cost)
-    answer = await _ask(exchange, key, binary.decode)
+    answer = await _ask(exchange, key, bodies.decode_binary)
     headers = {"Matroid-Cost": str(answer.cost)}
-    return Response(answer.independent.tobytes(), 200, headers, binary.ANSWERS_TYPE)
+    return Response(answer.independent.tobytes(), 200, headers, ANSWERS_TYPE)
 
 
 SHORTCUTS = {"/independent": ask_one, "/independent/batch": ask_many}
@@ -82,7 +82,7 @@ def _read(decode: Decoder, body: bytes, retry_key: bytes) -> tuple[str, Batch, b
 async def _read_large(
     offload: Offload, requester: Requester, decode: Decoder, body: bytes, retry_key: bytes
 ) -> tuple[str, Batch, bytes | None]:
-    if decode is binary.decode:
+    if decode is bodies.decode_binary:
         return await offload.in_thread(requester.key, _read, decode, body, retry_key)
     # Decoding JSON holds the GIL.
     decoding = offload.in_child(requester.key, Job(decode, (body,)), Lane.READING)

@@ -2,14 +2,12 @@
 
 from matroid_server.matroids.families import (
     bases,
-    bicircular,
     convex_transversal,
     direct_sum,
     dual,
     gammoid,
     graphic,
-    hard_partition,
-    hard_rank,
+    hard,
     laminar,
     linear,
     minor,
@@ -26,7 +24,7 @@ from matroid_server.matroids.family import Family
 
 _REGISTERED: list[type[Family]] = [
     graphic.Graphic,
-    bicircular.Bicircular,
+    graphic.Bicircular,
     partition.Partition,
     uniform.Uniform,
     scheduling.Scheduling,
@@ -43,8 +41,8 @@ _REGISTERED: list[type[Family]] = [
     direct_sum.DirectSum,
     dual.Dual,
     minor.Minor,
-    hard_rank.HardRank,
-    hard_partition.HardPartition,
+    hard.HardRank,
+    hard.HardPartition,
 ]
 
 FAMILIES = {family.name: family for family in _REGISTERED}

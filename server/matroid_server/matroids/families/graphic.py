@@ -188,3 +188,13 @@ def _nullities(
                 link[ends[2 * bases[i]]] = link[ends[2 * bases[i] + 1]] = 0
             link[vertices - 1] = 0
         base += base_sizes[group]
+
+
+@dataclass(frozen=True)
+class Bicircular(Graphic):
+    """A set of edges is independent if no component holds two cycles."""
+
+    name = "bicircular"
+
+    def build(self) -> Matroid:
+        return GraphMatroid(self.edges, allow_one_cycle=True)

@@ -40,7 +40,7 @@ class Laminar(Family):
             )
             for quota in fields.objects("sets", ("elements", "capacity"))
         ]
-        _nest(sets, fields.path("sets"))
+        nest(sets, fields.path("sets"))
         return cls(size, sets)
 
     def count(self) -> int:
@@ -50,7 +50,7 @@ class Laminar(Family):
         return LaminarMatroid(self.size, self.sets)
 
 
-def _nest(sets: list[Quota], path: str = "sets") -> tuple[dict[int, int], list[int], int]:
+def nest(sets: list[Quota], path: str = "sets") -> tuple[dict[int, int], list[int], int]:
     """Each element's smallest set, each set's parent, and the depth. Refuses sets that cross."""
     smallest: dict[int, int] = {}
     parents, depths = [_NO_SET] * len(sets), {_NO_SET: 0}
@@ -75,7 +75,7 @@ class LaminarMatroid(CompiledMatroid):
 
     def __init__(self, size: int, sets: list[Quota]) -> None:
         super().__init__(size, _nullities)
-        smallest, parents, self._depth = _nest(sets)
+        smallest, parents, self._depth = nest(sets)
         self._smallest = np.full(size, _NO_SET, np.int32)
         self._smallest[list(smallest)] = list(smallest.values())
         self._parents = np.array(parents, np.int32)

@@ -1,4 +1,4 @@
-"""The JSON bodies of the query routes."""
+"""The bodies of the query routes, in JSON and packed."""
 
 import json
 from collections.abc import Iterable
@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from matroid_server.errors import InputError, check_limit, quoted
+from matroid_common.batch import MalformedBatch
+from matroid_common.text import quoted
+from matroid_server.errors import InputError, check_limit
 from matroid_server.limits import MAX_BATCH_QUERIES, MAX_ELEMENTS
 from matroid_server.matroids import Batch
 
@@ -46,6 +48,16 @@ class Queries(_Strict):
 
 
 Body = TypeVar("Body", Query, Queries)
+
+
+def decode_binary(body: bytes) -> tuple[str, Batch]:
+    """The name or id of the matroid, and the batch."""
+    try:
+        matroid, batch = Batch.decode(body)
+    except MalformedBatch as fault:
+        raise InputError("malformed-body", f"the binary body {fault}") from None
+    check_limit("the number of queries in the batch", len(batch), MAX_BATCH_QUERIES)
+    return matroid, batch
 
 
 def decode_single(body: bytes) -> tuple[str, Batch]:
