@@ -14,7 +14,7 @@ def jit(function: _Function) -> _Function:
     """
     import numba  # It is slow to import, and a client may not have it.
 
-    dispatcher = numba.njit(nogil=True)(function)
+    dispatcher: Any = numba.njit(nogil=True)(function)
     with suppress(RuntimeError, OSError):  # No folder is writable, so every start compiles.
         dispatcher.enable_caching()
         dispatcher._cache = _ForgivingCache(dispatcher._cache)

@@ -14,8 +14,8 @@ from starlette.routing import Route
 from matroid_common.batch import ANSWERS_TYPE, BATCH_TYPE
 from matroid_server.api.bodies import Queries, Query
 from matroid_server.api.models import MEDIA_TYPE, Problem
-from matroid_server.api.upload_options import UploadOptions
 from matroid_server.limits import MAX_ALGORITHM_LENGTH, MAX_IDEMPOTENCY_KEY_LENGTH
+from matroid_server.readers import ReadOptions
 
 Json = dict[str, Any]
 
@@ -150,10 +150,10 @@ def document(routes: list[Route]) -> Json:
         title=TITLE, version=version("matroid-oracle"), summary=_SUMMARY, routes=routes, tags=_TAGS
     )
     _, schemas = models_json_schema(
-        [(model, "validation") for model in (Query, Queries, Problem, UploadOptions)],
+        [(model, "validation") for model in (Query, Queries, Problem, ReadOptions)],
         ref_template="#/components/schemas/{model}",
     )
-    options = schemas["$defs"].pop(UploadOptions.__name__)["properties"]
+    options = schemas["$defs"].pop(ReadOptions.__name__)["properties"]
     spec["paths"]["/matroids/{name}"]["put"]["parameters"] += [
         {
             "name": name,

@@ -63,7 +63,7 @@ class Slots:
 
 
 class Offload:
-    """Without a pool of children every job runs in a thread, which suits a server with one caller."""
+    """Without a pool every job runs in a thread, which suits a server with one caller."""
 
     def __init__(self, pool: Pool | None) -> None:
         self.use_processes = pool is not None

@@ -210,7 +210,7 @@ class Regrouping(NamedTuple):
 
 
 def spelled_out(batch: Batch) -> Iterator[Batch]:
-    """The same queries, in order, as plain batches of bounded size, for kernels without prefixes."""
+    """The same queries, in order, as batches of a bounded size that have no prefixes."""
     regrouped = Regrouping.of(batch)
     rests = _rests(batch, regrouped)
     bases: list[Ints] = []

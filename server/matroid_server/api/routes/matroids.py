@@ -8,10 +8,10 @@ from matroid_server.api import openapi
 from matroid_server.api.access import Caller, authenticate, require_admin
 from matroid_server.api.exchange import Current
 from matroid_server.api.models import Description, ElementData, Hosted, Limits, Listing
-from matroid_server.api.upload_options import parse_options
 from matroid_server.catalog.definitions import Entry
 from matroid_server.limits import MAX_BATCH_QUERIES, MIB
 from matroid_server.names import check_name
+from matroid_server.readers import parse_options
 from matroid_server.settings import Settings
 
 FEATURES = ["batch", "binary", "prefixes", "idempotency", "names"]
