@@ -86,6 +86,13 @@ class Table:
     unit: str = "row"
     is_graph: bool = False
     """Whether the format itself says that the first two columns are the ends of edges."""
+    directed: bool = False
+    """Whether the format says that the edges are arcs."""
+    vertices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """Each vertex that the file declares, with its attributes by their names in lower case.
+
+    A vertex's place is `x` and `y`, or `lon` and `lat`, unless the file has its own names for it.
+    """
     vertex_labels: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = "."
     """How to read a number such as 1.234 or 1,234 when nothing else tells. None is to ask."""

@@ -82,6 +82,7 @@ def read(source: Source) -> Table:
             raise bad_line(number, " ".join(parts), _EXPECTED)
         for arrow, (u, v) in zip(arrows, pairwise(name.strip('"') for name in names), strict=True):
             is_reversed = arrow == "←" or (arrow[0] == "<" and arrow[-1] != ">")
+            edges.directed |= is_reversed or (arrow[0] != "<" and arrow[-1] in ">→⇒⟶")
             edges.add(number, *((v, u) if is_reversed else (u, v)), weight)
     return edges.table()
 

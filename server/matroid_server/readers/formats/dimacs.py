@@ -45,6 +45,7 @@ def _read_dimacs(source: Source) -> Table:
             check_limit("the declared number of edges", declared, 2 * limits.MAX_ELEMENTS)
         elif kind in ("a", "e") and vertices is not None and len(words) >= 2:
             u, v = (str(whole(word, number, "a vertex", 1, vertices)) for word in words[:2])
+            edges.directed |= kind == "a"
             # A minimum-cost flow has two capacities before its cost.
             edges.add(number, u, v, [("weight", words[-1])] if words[2:] else ())
         elif kind in _OTHER_LINES:

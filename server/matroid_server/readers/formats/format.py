@@ -65,7 +65,9 @@ class Edges:
     """Collects the edges of a graph format, with any attributes, into a table."""
 
     def __init__(self, unit: str = "line") -> None:
-        self.vertex_labels: dict[str, str] = {}
+        self.directed = False
+        self._vertices: dict[str, dict[str, str]] = {}
+        self._labels: dict[str, str] = {}
         self._unit = unit
         self._places: list[int] = []
         self._ends: tuple[list[str], list[str]] = [], []
@@ -73,6 +75,11 @@ class Edges:
 
     def __len__(self) -> int:
         return len(self._places)
+
+    def declare(self, vertex: str, label: str | None, attributes: Mapping[str, str]) -> None:
+        self._vertices[vertex] = {name.lower(): cell.strip() for name, cell in attributes.items()}
+        if label:
+            self._labels[vertex] = label
 
     def add(
         self, place: int, source: str, target: str, attributes: Iterable[tuple[str, str]] = ()
@@ -98,7 +105,9 @@ class Edges:
             self._places,
             unit=self._unit,
             is_graph=True,
-            vertex_labels=self.vertex_labels,
+            directed=self.directed,
+            vertices=self._vertices,
+            vertex_labels=self._labels,
         )
 
 

@@ -20,11 +20,12 @@ def read(source: Source) -> Table:
     for kind, fields in _lists(source.text):
         if kind == "graph":
             graphs += 1
+            edges.directed = fields.get("directed") == "1"
         elif kind == "edge":
             ends = fields.pop("source", ""), fields.pop("target", "")
             edges.add(len(edges) + 1, *ends, fields.items())
-        elif kind == "node" and (label := fields.get("label") or fields.get("name")):
-            edges.vertex_labels[fields.get("id", "")] = label
+        elif kind == "node":
+            edges.declare(fields.get("id", ""), fields.get("label") or fields.get("name"), fields)
     if graphs > 1:
         raise several_graphs(f"{graphs:,} graphs")
     if not graphs:
@@ -37,10 +38,11 @@ def _lists(text: str) -> Iterator[tuple[str, dict[str, str]]]:
     tokens = (found[1] for found in _TOKEN.finditer(text) if found[1])
     depth, outer, inner = 0, "", ""
     fields: dict[str, str] = {}
+    outer_fields: dict[str, str] = {}
     for key in tokens:
         if key == "]" and depth:
             if outer == "graph" and depth <= 2:
-                yield (inner, fields) if depth == 2 else (outer, {})
+                yield (inner, fields) if depth == 2 else (outer, outer_fields)
             depth -= 1
             continue
         value = next(tokens, "]")
@@ -52,9 +54,15 @@ def _lists(text: str) -> Iterator[tuple[str, dict[str, str]]]:
                 outer = key.lower()
             elif depth == 2:
                 inner, fields = key.lower(), {}
+        elif depth == 1:
+            outer_fields[key.lower()] = value
+        elif depth == 3 and inner == "node" and key in ("x", "y"):  # in its list `graphics`
+            fields.setdefault(key, value.strip('"'))
         elif depth == 2:
             name = key.lower() if key.lower() in ("id", "source", "target", "label") else key
             cell = html.unescape(value.strip('"')).strip()
+            if inner == "node" and name == "pos" and name in fields:  # networkx's list
+                cell = f"({fields[name]}, {cell})"
             is_list = inner == "edge" and fields.get(name, cell) != cell
             fields[name] = several_values([fields[name], cell]) if is_list else cell
     if depth:

@@ -67,17 +67,20 @@ def _graph_in(source: Source, value: Any) -> Table | None:
         if len(graphs) > 1:
             raise several_graphs(f"{len(graphs):,} graphs")
         value = graphs[0] if isinstance(graphs[0], dict) else {}
+    directed = value.get("directed") is True
     for wrapper in "elements", "graph":
         if isinstance(inner := value.get(wrapper), dict) and {"nodes", "edges"} <= inner.keys():
-            value = inner
+            value, directed = inner, directed or inner.get("directed") is True
     nodes = _nodes(value.get("nodes"))
     lists = [name for name in _EDGE_LISTS if isinstance(value.get(name), list)]
     if isinstance(value.get("adjacency"), list) and nodes is not None:
-        return _table(list(_adjacent(value, nodes)), nodes)
+        return _table(list(_adjacent(value, nodes)), nodes, directed)
     if lists and (nodes is not None or all(isinstance(e, dict) for e in value[lists[0]][:1])):
         if len(lists) > 1 and all(map(value.get, lists)):
             raise unreadable("the JSON has both 'links' and 'edges'; remove one of them")
-        return _table([_record(edge) for name in lists for edge in value[name]], nodes or [])
+        return _table(
+            [_record(edge) for name in lists for edge in value[name]], nodes or [], directed
+        )
     return _neighbours(source, value)
 
 
@@ -104,13 +107,16 @@ def _record(item: object) -> Record:
     return record
 
 
-def _table(records: list[Record], nodes: list[Record]) -> Table:
+def _table(records: list[Record], nodes: list[Record], directed: bool = False) -> Table:
     edges = Edges("edge")
+    edges.directed = directed
     for index, node in enumerate(nodes):
         # In D3's older files nodes have no ids, and links count them from 0.
         id, label = cell_of(node.get("id", index)), cell_of(node.get("label") or node.get("name"))
-        if label and label != id:
-            edges.vertex_labels[id] = label
+        if isinstance(node.get("position"), dict):  # Cytoscape's
+            node = node["position"] | node
+        own = {name: cell_of(value) for name, value in node.items()}
+        edges.declare(id, None if label == id else label, own)
     ids = [cell_of(node.get("id")) for node in nodes]
     known = set(ids)
     for number, record in enumerate(records, 1):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 from matroid_common.tables.errors import unreadable
 from matroid_common.tables.numbers import is_number, is_zero
@@ -66,12 +67,14 @@ def read(source: Source) -> Table:
                 for word in numbered.get(section, words)
             )
             if section == "*vertices":
-                edges.vertex_labels[first] = words[1].strip('"') if words[1:] else ""
+                place = dict(zip("xy", takewhile(is_number, words[2:]), strict=False))
+                edges.declare(first, words[1].strip('"') if words[1:] else None, place)
             elif section in numbered and not others:
                 raise bad_line(number, line, "two vertices")
             # Drawing options, such as "c Red", may follow the weight or stand in its place.
             weighted = section in numbered and words[2:] and (is_number(words[2]) or not words[3:])
             for other in others:
+                edges.directed |= section.startswith("*arcs")
                 edges.add(number, first, other, [("weight", words[2]), *own] if weighted else own)
     if vertices is None:
         raise unreadable("a Pajek file must have a *Vertices line")

@@ -17,7 +17,7 @@ def read(source: Source) -> Table:
     table = read_table(source)
     konect = None if source.is_workbook else _KONECT.match(source.head)
     if konect and not any(table.names):
-        return _as_konect(table, konect[1] == "bip")
+        return _as_konect(table, konect[1])
     return as_edges(source, table)
 
 
@@ -70,17 +70,17 @@ def _without_counts(source: Source, table: Table) -> Table:
     return table
 
 
-def _as_konect(table: Table, bipartite: bool) -> Table:
+def _as_konect(table: Table, kind: str) -> Table:
     """KONECT's columns are fixed, and it numbers each side of a bipartite graph from 1."""
     if not 2 <= len(table.columns) <= 4:
         return table
     columns = list(table.columns)
-    if bipartite:
+    if kind == "bip":
         columns[:2] = (
             [v and side + v for v in end] for side, end in zip("LR", columns, strict=False)
         )
     names = ("source", "target", "weight", "time")[: len(columns)]
-    return replace(table, names=names, columns=columns, is_graph=True)
+    return replace(table, names=names, columns=columns, is_graph=True, directed=kind == "asym")
 
 
 TEXT = Format(

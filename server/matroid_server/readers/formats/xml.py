@@ -47,6 +47,7 @@ def _read_graphml(source: Source) -> Table:
     edges = Edges("edge")
     names: dict[str, str] = {}
     defaults: dict[str, str] = {}
+    node_defaults: dict[str, str] = {}
 
     def data(element: Element) -> dict[str, str]:
         keys = ((item.get("key", ""), item.text or "") for item in element.findall("data"))
@@ -60,19 +61,33 @@ def _read_graphml(source: Source) -> Table:
             default = element.findtext("default")
             if default is not None and element.get("for", "all") in ("edge", "all"):
                 defaults[names[id]] = default.strip()
+            if default is not None and element.get("for", "all") in ("node", "all"):
+                node_defaults[names[id]] = default
         elif element.tag == "node":
             own = {name.lower(): text.strip() for name, text in data(element).items()}
-            # yEd keeps a node's label inside its drawing.
-            if label := own.get("label") or own.get("name") or element.findtext(".//NodeLabel"):
-                edges.vertex_labels[id] = label
+            # yEd keeps a node's label and place inside its drawing.
+            label = own.get("label") or own.get("name") or element.findtext(".//NodeLabel")
+            edges.declare(id, label, node_defaults | _place(element, ".//Geometry") | own)
         elif element.tag == "edge":
             ends = element.get("source", ""), element.get("target", "")
             edges.add(len(edges) + 1, *ends, (defaults | data(element)).items())
+            edges.directed |= element.get("directed") == "true"
         elif element.tag == "hyperedge":
             raise unreadable("the graph has hyperedges, and an element must have two ends")
         elif (graphs := len(element.findall("graph"))) > 1:  # Those inside nodes are its parts.
             raise several_graphs(f"{graphs:,} graphs")
+        else:
+            edges.directed |= element.find("graph[@edgedefault='directed']") is not None
     return edges.table()
+
+
+def _place(node: Element, path: str) -> dict[str, str]:
+    return {
+        axis: found.attrib[axis]
+        for found in node.findall(path)[:1]
+        for axis in "xy"
+        if axis in found.attrib
+    }
 
 
 GRAPHML = Format(
@@ -86,35 +101,44 @@ GRAPHML = Format(
 
 def _read_gexf(source: Source) -> Table:
     edges = Edges("edge")
-    titles: dict[str, str] = {}
-    defaults: dict[str, str] = {}
+    titles: dict[str, dict[str, str]] = {"edge": {}, "node": {}}
+    defaults: dict[str, dict[str, str]] = {"edge": {}, "node": {}}
+
+    def attributes(element: Element) -> dict[str, str]:
+        values: dict[str, dict[str, None]] = {}
+        for value in element.iterfind("attvalues/attvalue"):
+            key = value.get("for") or value.get("id", "")
+            values.setdefault(titles[element.tag].get(key, key), {})[value.get("value", "")] = None
+        return {
+            name: several_values([first, *others]) if others else first
+            for name, (first, *others) in values.items()
+        }
+
     for element in _elements(source, ("attributes", "node", "edge", "gexf"), "gexf"):
         if element.tag == "gexf":
             if (graphs := len(element.findall("graph"))) > 1:
                 raise several_graphs(f"{graphs:,} graphs")
+            edges.directed |= element.find("graph[@defaultedgetype='directed']") is not None
         elif element.tag == "edge":
             own: dict[str, str] = {
                 name: element.attrib[name] for name in ("weight", "label") if name in element.attrib
             }
-            values: dict[str, dict[str, None]] = {}
-            for value in element.iterfind("attvalues/attvalue"):
-                key = value.get("for") or value.get("id", "")
-                values.setdefault(titles.get(key, key), {})[value.get("value", "")] = None
-            for name, (first, *others) in values.items():
-                own[name] = several_values([first, *others]) if others else first
+            own |= attributes(element)
             own.pop("networkx_key", None)
             ends = element.get("source", ""), element.get("target", "")
-            edges.add(len(edges) + 1, *ends, (defaults | own).items())
+            edges.add(len(edges) + 1, *ends, (defaults["edge"] | own).items())
+            edges.directed |= element.get("type") == "directed"
         elif element.tag == "node":
-            if (label := element.get("label")) not in (None, element.get("id")):
-                edges.vertex_labels[element.get("id", "")] = label or ""
-        elif element.get("class") == "edge":
+            id, label = element.get("id", ""), element.get("label")
+            own = defaults["node"] | _place(element, "position") | attributes(element)
+            edges.declare(id, None if label == id else label, own)
+        elif (kind := element.get("class")) in titles:
             for attribute in element.findall("attribute"):
                 id = attribute.get("id", "")
                 # A weight that changes over time is an attribute with this id, and any title.
-                titles[id] = id if id == "weight" else attribute.get("title", id)
+                titles[kind][id] = id if id == "weight" else attribute.get("title", id)
                 if (default := attribute.findtext("default")) is not None:
-                    defaults[titles[id]] = default
+                    defaults[kind][titles[kind][id]] = default
     return edges.table({"weight": "1"})  # Gephi leaves out a weight of 1.
 
 
