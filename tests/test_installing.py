@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -42,3 +43,59 @@ def test_an_installed_copy_solves_a_file(source, tmp_path):
     assert run(tmp_path / "site/bin/matroid-server", "keys", "add", "one", **where).startswith(
         "mo_"
     )
+
+
+@pytest.fixture(scope="module")
+def client_alone(tmp_path_factory):
+    """The commands of a new environment with the client and what it declares, and no more."""
+    folder = tmp_path_factory.mktemp("client") / "venv"
+    uv = sys.executable, "-m", "uv", "--quiet"
+    run(*uv, "venv", "--python", sys.executable, folder)
+    pins = "--constraint", ROOT / "requirements.txt"
+    run(*uv, "pip", "install", "--python", folder, *pins, ROOT / "client")
+    return folder / "bin"
+
+
+def test_the_client_alone_is_light_and_solves_against_a_url(client_alone, server, tmp_path):
+    files = [path for path in client_alone.parent.rglob("*") if not path.is_symlink()]
+    assert sum(path.stat().st_size for path in files) < 180e6
+    assert not (client_alone / "matroid-server").exists()
+
+    url = server.put("triangle", {"family": "graphic", "edges": [[0, 1], [1, 2], [2, 0]]})
+    matroid, where = client_alone / "matroid", {"cwd": tmp_path, "env": clean_environment()}
+    run(matroid, "circuits", url, "--output", "table.json", **where)
+    (tmp_path / "weights.csv").write_text("element,weight\n0,1\n1,2\n2,3\n")
+    options = "--weights-file", "weights.csv", "--hint", "table.json", "--output", "best.json"
+    assert "weight 5" in run(matroid, "basis", url, *options, **where)
+    assert run(matroid, "verify", url, "best.json", **where).startswith("Valid")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["basis", "triangle.txt"],
+        ["basis", "URL", "--hint", "triangle.txt"],
+        ["compare", "URL", "--plot", "plot.png"],
+        ["experiment", "scaling"],
+    ],
+    ids=" ".join,
+)
+def test_what_needs_the_full_package_says_so(client_alone, server, arguments, tmp_path):
+    url = server.put("triangle", {"family": "graphic", "edges": [[0, 1], [1, 2], [2, 0]]})
+    (tmp_path / "triangle.txt").write_text("a b 1\nb c 2\nc a 3\n")
+    command = [client_alone / "matroid", *(word.replace("URL", url) for word in arguments)]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=clean_environment(), capture_output=True, text=True
+    )
+    [line] = done.stderr.splitlines()
+    assert "needs the full package" in line
+    assert (done.returncode, done.stdout) == (1, "")
+
+
+def test_the_client_alone_asks_for_the_versions_that_the_full_package_does():
+    client, full = (
+        tomllib.loads((folder / "pyproject.toml").read_text())["project"]
+        for folder in (ROOT / "client", ROOT)
+    )
+    assert set(client["dependencies"]) < set(full["dependencies"])
+    assert client["version"] == f"{full['version']}+client"

@@ -1,4 +1,4 @@
-"""The modules that public names were first released in. Programs may still import them."""
+"""The modules that public names were released in. Programs may still import them."""
 
 import sys
 from importlib import import_module
@@ -14,6 +14,9 @@ NAMES_BY_MODULE = {
     "oracle": "Bill Oracle Reply",
     "results": "BasisResult Interrupted PartitionResult Progress RankResult Result Witness",
     "solve": "max_weight_basis partition rank",
+    "tasks.rank": "",
+    "tasks.rank.result": "RankResult",
+    "tasks.rank.solve": "rank",
     "verification": "Verification verify",
 }
 

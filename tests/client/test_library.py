@@ -14,27 +14,58 @@ import pytest
 import matroid_client as mc
 from tests.support.local import KernelOracle
 
-# Each name of the first release, by the module that defined it then.
-RELEASED = {
-    "comparison": "Comparison compare",
-    "costs": "CostFunction",
-    "entrants": "Run",
-    "errors": "BadReply BudgetExhausted InvalidInput LoopError MatroidError NotAMatroid "
-    "OracleError OracleRefused OracleUnreachable ResumeMismatch",
-    "experiments": "Experiment experiment",
-    "formats.plot": "plot_comparison",
-    "formats.result_json": "from_json load to_json",
-    "formats.saving": "save",
-    "formats.weights": "read_weights",
-    "http.documents": "Description KeyBudget Spending Usage",
-    "http.oracle": "HttpOracle",
-    "http.private": "host private_server",
-    "http.server": "Server connect",
-    "oracle": "Bill Oracle",
-    "results": "BasisResult Interrupted PartitionResult Progress RankResult Result Witness",
-    "solve": "max_weight_basis partition rank",
-    "verification": "Verification verify",
-}
+# Each name by the module that defined it, in the first release and then in the second.
+RELEASED = [
+    *{
+        "comparison": "Comparison compare",
+        "costs": "CostFunction",
+        "entrants": "Run",
+        "errors": "BadReply BudgetExhausted InvalidInput LoopError MatroidError NotAMatroid "
+        "OracleError OracleRefused OracleUnreachable ResumeMismatch",
+        "experiments": "Experiment experiment",
+        "formats.plot": "plot_comparison",
+        "formats.result_json": "from_json load to_json",
+        "formats.saving": "save",
+        "formats.weights": "read_weights",
+        "http.documents": "Description KeyBudget Spending Usage",
+        "http.oracle": "HttpOracle",
+        "http.private": "host private_server",
+        "http.server": "Server connect",
+        "oracle": "Bill Oracle",
+        "results": "BasisResult Interrupted PartitionResult Progress RankResult Result Witness",
+        "solve": "max_weight_basis partition rank",
+        "verification": "Verification verify",
+    }.items(),
+    *{
+        "analysis.candidates": "Run",
+        "analysis.comparison": "Comparison compare",
+        "analysis.comparison_plot": "plot_comparison",
+        "analysis.experiments": "Experiment experiment",
+        "hints.opening": "read_hint",
+        "hints.report": "HintReport",
+        "http.twice": "host_twice",
+        "oracle.batch": "Batch Group",
+        "oracle.bill": "Bill Reply",
+        "oracle.costs": "CostFunction",
+        "oracle.function": "FunctionOracle",
+        "oracle.protocol": "Oracle",
+        "running.results": "Interrupted Progress Result",
+        "tasks.basis.result": "BasisResult",
+        "tasks.basis.solve": "max_weight_basis",
+        "tasks.circuits.conflict": "find_circuit",
+        "tasks.circuits.result": "CircuitsResult",
+        "tasks.circuits.solve": "circuits",
+        "tasks.intersection.result": "IntersectionResult WeightSplit",
+        "tasks.intersection.solve": "intersect",
+        "tasks.packing.result": "PackingResult",
+        "tasks.packing.solve": "pack",
+        "tasks.partition.result": "PartitionResult Witness",
+        "tasks.partition.solve": "partition",
+        "tasks.rank.result": "RankResult",
+        "tasks.rank.solve": "rank",
+        "tasks.verification": "Verification verify",
+    }.items(),
+]
 PUBLIC = {name: getattr(mc, name) for name in mc.__all__}
 EXPLAINED = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
 EXPLAINED |= {name: PUBLIC[name] for name in ("FunctionOracle", "Oracle", "Server")}
@@ -43,10 +74,10 @@ for method in "connect", "host", "push", "describe", "list", "delete", "usage":
     EXPLAINED[f"Server.{method}"] = getattr(mc.Server, method)
 
 
-@pytest.mark.parametrize("module", RELEASED)
-def test_a_released_name_is_exported_and_still_in_its_first_module(module):
+@pytest.mark.parametrize(("module", "names"), RELEASED)
+def test_a_released_name_is_exported_and_still_in_its_old_modules(module, names):
     found = importlib.import_module(f"matroid_client.{module}")
-    for name in RELEASED[module].split():
+    for name in names.split():
         assert getattr(found, name) is PUBLIC[name]
         assert operator.attrgetter(f"{module}.{name}")(mc) is PUBLIC[name]
 
