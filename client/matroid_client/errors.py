@@ -15,13 +15,14 @@ MatroidError
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, ClassVar
 
 from matroid_common.reading import OPTIONS
 
 if TYPE_CHECKING:
+    from matroid_client.oracle.axioms import Violation
     from matroid_client.running.results import Result
 
 
@@ -91,7 +92,24 @@ class BadReply(OracleError):
 
 
 class NotAMatroid(MatroidError):
-    """The oracle's answers contradict the matroid axioms."""
+    """The oracle's answers contradict the matroid axioms.
+
+    `violation` is a witness such as `audit` gives, and `sets` are its sets. If the run could find
+    none, `violation` is None and `sets` are those at which the contradiction showed. `oracle` is
+    the oracle's place among those of the task, from 0.
+    """
+
+    def __init__(
+        self,
+        message: str = "",
+        sets: Iterable[Iterable[int]] = (),
+        *,
+        oracle: int | None = None,
+        violation: "Violation | None" = None,
+    ) -> None:
+        super().__init__(message)
+        self.sets = tuple(tuple(map(int, elements)) for elements in sets)
+        self.oracle, self.violation = oracle, violation
 
 
 class MissingPackage(MatroidError, ImportError):

@@ -127,7 +127,8 @@ def _inert_lines(text: str) -> str:
 
 
 def _readable(result: Result, oracle: Oracle) -> str:
-    return "\n".join([*result.text_lines(oracle), _bill_line(result.bill), ""])
+    lines = *result.text_lines(oracle), *result.assumption_lines()
+    return "\n".join([*lines, _bill_line(result.bill), ""])
 
 
 def _bill_line(bill: Bill) -> str:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, nullcontext
+from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Protocol, TypedDict, TypeVar
@@ -23,6 +23,7 @@ from matroid_client.errors import (
 from matroid_client.oracle.batch import Answers, Batch
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.assumptions import ask_once_more, with_witness
 from matroid_client.running.interrupts import (
     deferred_interrupts,
     is_interrupted,
@@ -79,6 +80,7 @@ class SharedFields(TypedDict):
     algorithm: str
     exact: bool
     stopped: Stop | None
+    assumes_matroid: bool
     bill: Bill
 
 
@@ -90,6 +92,7 @@ class Outcome:
     algorithm: str
     stop: Stop | None
     bills: tuple[Bill, ...]
+    assumes_matroid: bool
 
     def shared_fields(self, *, exact: bool) -> SharedFields:
         """The fields that every result has."""
@@ -98,6 +101,7 @@ class Outcome:
             algorithm=self.algorithm,
             exact=exact,
             stopped=None if exact else self.stop,
+            assumes_matroid=self.assumes_matroid,
             bill=sum(self.bills, Bill()),
         )
 
@@ -126,7 +130,7 @@ def drive(
             account.on_reply = lambda bill: progress(Progress(bill, state.fraction, state.status))
         run = _Run(state, oracles, job, account, journal)
         try:
-            stop = run.until_it_stops(asking, tolerance)
+            stop = run.until_it_stops(asking, tolerance, report)
         except (NotAMatroid, InvalidInput):
             raise  # There is no answer to be part of.
         except MatroidError as error:
@@ -153,6 +157,9 @@ class _Run:
             Meter(oracle, account, journal=journal, number=number)
             for number, oracle in enumerate(oracles)
         ]
+        self._assumes_matroid = any(oracle.axioms == "assumed" for oracle in oracles)
+        self._last: dict[int, tuple[Batch, Answers]] = {}
+        """Each oracle's last batch with its answers, the latest last."""
         for meter in self._meters:
             meter.algorithm = job.billed_as or job.method.algorithm
         if journal:
@@ -165,20 +172,24 @@ class _Run:
     def outcome(self, stop: Stop | None) -> Outcome:
         bills = tuple(meter.bill for meter in self._meters)
         matroid = self._meters[0].id if self._meters else ""
-        return Outcome(matroid, self._job.method.algorithm, stop, bills)
+        return Outcome(matroid, self._job.method.algorithm, stop, bills, self._assumes_matroid)
 
-    def until_it_stops(self, asking: Asking[None], tolerance: Fraction) -> Stop | None:
-        stop: Stop | None
+    def until_it_stops(
+        self, asking: Asking[None], tolerance: Fraction, report: Callable[[Outcome], Result]
+    ) -> Stop | None:
+        stop: Stop | None = "budget"
         try:
             # Closing an algorithm lets it record what its unfinished searches have settled.
-            with closing(asking):
+            with closing(asking), suppress(BudgetExhausted):
                 stop = self._steps(asking, tolerance)
-        except BudgetExhausted:
-            stop = "budget"
+            # A run that can go on from its resume file has no final answer yet.
+            if self._assumes_matroid and not (stop and self._journal):
+                with suppress(BudgetExhausted):
+                    ask_once_more(self._meters, report(self.outcome(stop)).allowed_sets())
         except KeyboardInterrupt:
             stop = "interrupt"
-        except NotAMatroid:
-            raise  # Its answers prove nothing, so there are no facts to save.
+        except NotAMatroid as error:  # Its answers prove nothing, so there are no facts to save.
+            raise with_witness(error, self._meters, self._last) from None
         except MemoryError:
             stop = "error"  # Leaving this block frees the arrays that the traceback holds.
         except Exception:
@@ -214,15 +225,22 @@ class _Run:
             return np.empty(0, np.bool_)
         queries = list(map(queries_in, questions))
         if len(self._meters) == 1:
-            return self._meters[0].answer(Batch.of(queries))
+            return self._put(0, Batch.of(queries))
         numbers = [asked.oracle if isinstance(asked, Addressed) else 0 for asked in questions]
         oracle_of_query = np.repeat(numbers, [len(group.lengths) for group in queries])
         answers = np.empty(len(oracle_of_query), np.bool_)
-        for number, meter in enumerate(self._meters):
+        for number in range(len(self._meters)):
             own = Batch.of(
                 [group for group, to in zip(queries, numbers, strict=True) if to == number]
             )
-            answers[oracle_of_query == number] = meter.answer(own)
+            answers[oracle_of_query == number] = self._put(number, own)
+        return answers
+
+    def _put(self, number: int, batch: Batch) -> Answers:
+        answers = self._meters[number].answer(batch)
+        if len(batch):
+            self._last.pop(number, None)
+            self._last[number] = batch, answers
         return answers
 
     def _checkpoint(self, *, last: bool = False) -> None:

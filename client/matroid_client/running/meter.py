@@ -53,6 +53,7 @@ class Meter(Oracle):
         number: int = 0,
     ) -> None:
         super().__init__(oracle.size, id=oracle.id, cost_function=oracle.cost_function)
+        self.axioms = oracle.axioms
         self._oracle, self._account = oracle, account or Account()
         self._journal, self._number = journal, number
 
