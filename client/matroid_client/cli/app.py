@@ -87,6 +87,9 @@ class _Warnings(logging.Handler):
 
 
 def main() -> None:
+    # Under PYTHONUNBUFFERED, Python overlooks a write that a full disk cuts short.
+    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.RawIOBase):
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), sys.stdout.encoding)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

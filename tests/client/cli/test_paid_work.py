@@ -50,7 +50,9 @@ def start(task, urls, *options, file_limit=None, **streams):
     sources = [argument.format(**urls) for argument in ARGUMENTS[task]]
     command = [sys.executable, "-B", "-c", "\n".join(program), task, *sources, *map(str, options)]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
-    return subprocess.Popen(command, env=clean_environment(TERM="xterm"), text=True, **streams)
+    return subprocess.Popen(
+        command, env=clean_environment(TERM="xterm", PYTHONUNBUFFERED="1"), text=True, **streams
+    )
 
 
 @contextmanager
