@@ -8,6 +8,8 @@ import matroid_client as mc
 from tests.support.postgres import running_postgres
 from tests.support.servers import running_server
 
+NO_DATA = "MATROID_TEST_DATA is not set"
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -24,7 +26,7 @@ def data():
     """The folder of public files with known answers."""
     folder = os.environ.get("MATROID_TEST_DATA")
     if not folder:
-        pytest.skip("MATROID_TEST_DATA is not set")
+        pytest.skip(NO_DATA)
     return Path(folder).resolve()
 
 
@@ -50,8 +52,8 @@ def postgres():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    """CI installs everything, so a skip there means that a check did not run."""
+    """CI installs everything but the public data, so any other skip is a check that did not run."""
     report = yield
-    if report.skipped and os.environ.get("CI"):
+    if report.skipped and os.environ.get("CI") and NO_DATA not in report.longrepr[-1]:
         report.outcome, report.longrepr = "failed", f"skipped in CI: {report.longrepr[-1]}"
     return report
