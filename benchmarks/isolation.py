@@ -3,8 +3,6 @@
 import itertools
 import multiprocessing
 import operator
-import re
-import struct
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -16,9 +14,9 @@ import httpx
 import numpy as np
 
 from benchmarks.report import Figure
-from matroid_server.api.binary import BATCH_TYPE, PREFIX_MAGIC
-from matroid_server.limits import MAX_BATCH_QUERIES, MAX_QUERY_BYTES, MAX_REQUEST_WORK
-from matroid_server.matroids import FAMILIES
+from matroid_common.batch import BATCH_TYPE
+from matroid_server.limits import MAX_BATCH_QUERIES, MAX_QUERY_BYTES
+from matroid_server.matroids import FAMILIES, Batch
 from tests.support.servers import add_key, bearer, running_server
 
 LONGEST_WAIT = 0.5
@@ -30,9 +28,9 @@ PAUSE = 0.03
 LARGE = 200_000
 # The numbers in a binary body of the largest size, less room for its head.
 MOST_NUMBERS = MAX_QUERY_BYTES // 4 - 100
-NAME = "busy"  # Four bytes long, so that a binary body needs no padding.
+NAME = "busy"
 
-Shape = Callable[[np.ndarray, float], list[np.ndarray]]
+Shape = Callable[[np.ndarray], list[np.ndarray]]
 
 
 def run() -> Iterator[Figure]:
@@ -125,43 +123,31 @@ def _ask(busy: httpx.Client, body: bytes, headers: dict[str, str]) -> httpx.Resp
 
 
 def _ask_most(busy: httpx.Client, shape: Shape, order: np.ndarray) -> httpx.Response | None:
-    """Send the largest batch of this shape, and cut it down until its work is within the limit."""
-    share = 1.0
-    while True:
-        sections = shape(order, share)
-        head = struct.pack("<4s3I", PREFIX_MAGIC, len(NAME), len(sections[0]), len(sections[2]))
-        body = b"".join([head, NAME.encode(), *(np.asarray(s, "<i4") for s in sections)])
-        reply = _ask(busy, body, {"Content-Type": BATCH_TYPE})
-        work = reply and re.search(r"in steps, is ([\d,]+)", reply.text[:300])
-        if not work or len(sections[2]) == 1:
-            return reply
-        share *= 0.95 * MAX_REQUEST_WORK / int(work[1].replace(",", ""))
-
-
-def _count(share: float, most: int) -> int:
-    return max(1, int(share * min(most, MAX_BATCH_QUERIES)))
+    """Send the largest batch of this shape."""
+    batch = Batch(*(np.asarray(section, np.int32) for section in shape(order)))
+    return _ask(busy, batch.encode(NAME), {"Content-Type": BATCH_TYPE})
 
 
 def _separately(query: np.ndarray, count: int) -> list[np.ndarray]:
     """The six sections of a batch in which each group is this one query."""
     sizes, ones = np.full(count, len(query)), np.ones(count)
-    return [sizes, ones, np.zeros(count), sizes, np.tile(query, count), query[:0]]
+    return [sizes, ones, np.zeros(count), np.tile(query, count), query[:0], sizes]
 
 
-def _whole_ground_sets(order: np.ndarray, share: float) -> list[np.ndarray]:
-    return _separately(order, _count(share, MOST_NUMBERS // (len(order) + 4)))
+def _whole_ground_sets(order: np.ndarray) -> list[np.ndarray]:
+    return _separately(order, min(MOST_NUMBERS // (len(order) + 4), MAX_BATCH_QUERIES))
 
 
-def _tiny_groups(order: np.ndarray, share: float) -> list[np.ndarray]:
-    return _separately(order[:2], _count(share, MAX_BATCH_QUERIES))
+def _tiny_groups(order: np.ndarray) -> list[np.ndarray]:
+    return _separately(order[:2], MAX_BATCH_QUERIES)
 
 
-def _one_base(order: np.ndarray, share: float) -> list[np.ndarray]:
+def _one_base(order: np.ndarray) -> list[np.ndarray]:
     """Growing prefixes of three quarters of the ground set, each with one of the other elements."""
     base, others = np.split(order, [len(order) * 3 // 4])
-    count = _count(share, MAX_BATCH_QUERIES)
+    count = MAX_BATCH_QUERIES
     prefixes, extras = np.linspace(0, len(base), count), np.resize(others, count)
-    return [np.array([len(base)]), np.array([count]), np.ones(count), prefixes, base, extras]
+    return [np.array([len(base)]), np.array([count]), np.ones(count), base, extras, prefixes]
 
 
 def _definitions() -> dict[str, Callable[[], dict[str, object]]]:

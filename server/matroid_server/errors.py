@@ -3,6 +3,8 @@
 InputError            the input is wrong; `code` is stable and the message names the cause
 ├── LimitExceeded     the input is larger than a limit in `limits.py`
 └── BudgetExceeded    the request costs more than its key has left
+CheckFailed           a hosted check gave no answer
+CheckUnavailable      this replica was not started with the check that was asked
 CallerGone            the caller closed its connection before the answer was ready
 DatabaseUnavailable   the database did not answer; trying again may work
 SetupError            the operator must change something before the server can run
@@ -35,6 +37,18 @@ class BudgetExceeded(InputError):
         )
         self.cost = cost
         self.remaining = remaining
+
+
+class CheckFailed(Exception):
+    """The message is for any caller. `cause` may quote the check's data, so it is for its owner."""
+
+    def __init__(self, message: str, cause: str) -> None:
+        super().__init__(message)
+        self.cause = cause
+
+
+class CheckUnavailable(Exception):
+    """Another replica may have the check, so trying again may work."""
 
 
 class CallerGone(Exception):

@@ -24,8 +24,13 @@ MAX_UPLOAD_BYTES = 256 * MIB
 # One request of queries
 MAX_QUERY_BYTES = 64 * MIB
 MAX_BATCH_QUERIES = 1_000_000
-MAX_REQUEST_WORK = 10**11  # steps, as `Matroid.work` estimates them: some minutes of one core
+MAX_WORK_SECONDS = 300  # in a child process; half of what a client waits for a reply
 MAX_RECOMPUTATIONS = 5  # of a paid request, for retries that find its answers forgotten
+
+# Hosted checks
+MAX_CHECK_CONCURRENCY = 256  # processes in each worker
+MAX_CHECK_SECONDS = 86_400  # the longest `timeout` for one query
+MAX_CHECK_IMPORT_SECONDS = 600
 
 # The API
 MAX_NAME_LENGTH = 128

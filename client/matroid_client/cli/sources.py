@@ -14,7 +14,7 @@ from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.private import host
 from matroid_client.http.server import Server, connect
 from matroid_client.http.twice import host_twice
-from matroid_client.http.uploads import ReadingOptions
+from matroid_common.reading import ReadingOptions
 
 # Where `matroid-server serve` and `docker compose up` listen.
 LOCAL_SERVER = "http://127.0.0.1:8000"

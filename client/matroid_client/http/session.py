@@ -49,6 +49,7 @@ _LONGEST_TIMEOUT = 1e6
 # What a server answers once it has taken an encoded slash for a part of the route.
 _NO_SUCH_ROUTE = frozenset({307, 404, 405})
 _TRANSIENT = frozenset({429, 502, 503, 504})
+_CHECK_FAILED = "check-failed"
 _DETAIL_CHARACTERS = 1000
 _HOW_TO_START = (
     "; no server is running there. Start one with 'matroid-server serve', "
@@ -86,6 +87,8 @@ class Session:
         self._answered = False
         self.attempts = 0
         """How many times the latest request was sent."""
+        self.why_it_ended: Callable[[], str | None] = lambda: None
+        """Of a server that this process started: what became of it, if it is no longer there."""
 
     def request(
         self,
@@ -112,7 +115,7 @@ class Session:
                 )
             except TransportError as error:
                 outcome = error
-            if isinstance(outcome, Response) and outcome.status not in _TRANSIENT:
+            if isinstance(outcome, Response) and not _may_pass(outcome):
                 break
             if not (repeatable or _unbilled(outcome)):
                 raise self._error(
@@ -155,6 +158,8 @@ class Session:
         match failure:
             case Response():
                 return self._refusal(failure, advice)
+            case _ if ending := self.why_it_ended():
+                cause = ending
             case NothingListening() if self._proxied:
                 cause = f"cannot reach the proxy for {self.address}: {failure}"
             case NothingListening() if not self._answered:
@@ -170,7 +175,7 @@ class Session:
     def _refusal(self, response: Response, advice: str) -> MatroidError:
         status = response.status
         detail, code = _problem(response.body)
-        if not (detail and code and status < 500):
+        if not (detail and code and (status < 500 or code == _CHECK_FAILED)):
             phrase = next((known.phrase for known in HTTPStatus if known == status), "")
             answered = f"{self.address} answered {status} {phrase}".rstrip()
             if location := response.headers.get("location"):
@@ -246,6 +251,11 @@ def _has_proxy(address: Address) -> bool:
     from urllib.request import getproxies, proxy_bypass  # slow to import
 
     return bool({address.scheme, "all"} & set(getproxies())) and not proxy_bypass(address.host)
+
+
+def _may_pass(response: Response) -> bool:
+    """Whether trying again may help. A check that failed is not a gateway's passing trouble."""
+    return response.status in _TRANSIENT and _problem(response.body)[1] != _CHECK_FAILED
 
 
 def _unbilled(failure: Response | TransportError) -> bool:

@@ -82,12 +82,12 @@ class Gateway:
         return [route for route in self.routes if route.matches(scope)[0] is not Match.NONE]
 
     def _refusal(self, error: Exception, exchange: Exchange, scope: Scope) -> Response:
-        problem = problem_for(error)
+        problem = problem_for(error, private=self.service.settings.private)
         self.service.metrics.count_error(problem.code)
         exchange.logged["code"] = problem.code
         if problem.status == 500:
             log.error("unexpected failure", exc_info=error, extra={"fields": exchange.logged})
-        elif problem.status == 503:
+        elif problem.status in (502, 503):
             exchange.logged["cause"] = str(error)
         response = problem.response()
         if problem.status == 405:

@@ -1,5 +1,6 @@
 """The shapes of the JSON replies. Every error is an RFC 9457 problem document."""
 
+import traceback
 from http import HTTPStatus
 from typing import Any, Literal
 
@@ -8,7 +9,14 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 
-from matroid_server.errors import BudgetExceeded, CallerGone, DatabaseUnavailable, InputError
+from matroid_server.errors import (
+    BudgetExceeded,
+    CallerGone,
+    CheckFailed,
+    CheckUnavailable,
+    DatabaseUnavailable,
+    InputError,
+)
 
 MEDIA_TYPE = "application/problem+json"
 # Input that is refused with any other code is well-formed but wrong: 422.
@@ -92,7 +100,8 @@ class Problem(BaseModel):
         return Response(body, self.status, _HEADERS.get(self.status), MEDIA_TYPE)
 
 
-def problem_for(error: Exception) -> Problem:
+def problem_for(error: Exception, *, private: bool) -> Problem:
+    """A `private` server has no log to point to, and nothing to hide from its one caller."""
     match error:
         case BudgetExceeded():
             return _problem(
@@ -109,6 +118,14 @@ def problem_for(error: Exception) -> Problem:
         case CallerGone():
             detail = "the connection closed before the answer was ready"
             return Problem(title="Abandoned", status=_CALLER_GONE, detail=detail, code="abandoned")
+        case CheckFailed():
+            detail = error.cause if private else f"{error}; the server's log says more"
+            return _problem(502, "check-failed", detail)
+        case CheckUnavailable():
+            return _problem(503, "check-unavailable", str(error))
+        case _ if private:
+            cause = " ".join(traceback.format_exception_only(error)[0].split())
+            return _problem(500, "internal-error", f"the private server failed: {cause}")
         case DatabaseUnavailable():
             return _problem(503, "database-unavailable", "the server's database is away; try again")
     return _problem(500, "internal-error", "the server failed; its log has this request's id")

@@ -38,7 +38,9 @@ _PROBLEMS = {
     409: "A request that was paid for has been sent again too often.",
     413: "The request is past a limit.",
     422: "A value is wrong.",
-    503: "The database is away. Try again, with the same Idempotency-Key.",
+    502: "A hosted check gave no answer.",
+    503: "The database is away, or this replica lacks the check. "
+    "Try again, with the same Idempotency-Key.",
 }
 _BINARY_LAYOUT = f"""\
 With `Content-Type: {BATCH_TYPE}` the body is packed. Every integer is 32-bit little-endian.
@@ -115,7 +117,7 @@ def keyed(*statuses: int, **operation: object) -> Json:
 
 def _query(content: Json, description: str = "") -> Json:
     body = {"required": True, "description": description, "content": content}
-    return keyed(400, 402, 404, 409, 413, 422, parameters=_QUERY_HEADERS, requestBody=body)
+    return keyed(400, 402, 404, 409, 413, 422, 502, parameters=_QUERY_HEADERS, requestBody=body)
 
 
 _ONE = {"matroid": EXAMPLE_NAME, "elements": [0, 1, 3]}

@@ -1,7 +1,7 @@
 """Where a batch is priced and answered: on the event loop, in a thread or in a child process.
 
 The server's own process takes a batch only if the worst case of its work is short. A child takes
-all others, so an estimate that is too low holds up nobody.
+all others, and is stopped by the time that it really takes.
 """
 
 import importlib
@@ -10,8 +10,6 @@ from enum import Enum, auto
 import numpy as np
 from numpy.typing import NDArray
 
-from matroid_server.errors import check_limit
-from matroid_server.limits import MAX_REQUEST_WORK
 from matroid_server.matroids import Batch, CostFunction, Matroid
 from matroid_server.matroids.compiled import Ints
 from matroid_server.matroids.matroid import CALL_STEPS, CompiledMatroid
@@ -41,8 +39,8 @@ class Place(Enum):
 
 
 def place_for(matroid: Matroid, batch: Batch, *, shared: bool) -> Place:
-    """Refuses a checked batch that is too much work. Only a `shared` server has children."""
-    work = _allowed_work(matroid, batch)
+    """Where to answer a checked batch. Only a `shared` server has children."""
+    work = matroid.work(batch)
     if not shared:
         return Place.LOOP if work <= _PRIVATE_LOOP_STEPS else Place.THREAD
     at_worst = work * matroid.worst_case
@@ -80,12 +78,4 @@ def price_in_child(spec: object, sizes: Ints) -> int:
 
 
 def answer_in_child(matroid: Matroid, batch: Batch) -> Answers:
-    """The limit applies here too, as the server never estimates a matroid that is not light."""
-    _allowed_work(matroid, batch)
     return matroid.answer(batch)
-
-
-def _allowed_work(matroid: Matroid, batch: Batch) -> int:
-    work = matroid.work(batch)
-    check_limit("the work in this request, in steps,", work, MAX_REQUEST_WORK)
-    return work

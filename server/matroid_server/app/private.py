@@ -1,11 +1,17 @@
-"""The server behind a file source: one caller, a one-time key, and nothing on disk."""
+"""The server behind a file source: one caller, a one-time key, and nothing on disk.
+
+A client runs this module, with the file of a check as its argument if the source is one.
+"""
 
 import gc
+import logging
 import os
 import signal
 import sys
 import threading
+from pathlib import Path
 
+from matroid_server.checks.child import take_input
 from matroid_server.errors import SetupError
 from matroid_server.settings import LogLevel, Settings
 
@@ -18,23 +24,16 @@ _MAX_RECEIPTS = 1000
 def serve_privately() -> None:
     """Take the admin key from standard input, and serve until standard input closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which may still ask.
+    # prometheus-client would take an inherited folder, and another program's counts, for its own.
+    os.environ.pop("PROMETHEUS_MULTIPROC_DIR", None)
     token = sys.stdin.readline().strip()
     if not token:
-        raise SetupError("the private server reads its key from the first line of standard input")
-    threading.Thread(target=_exit_with_parent, args=[_take_input()], daemon=True).start()
-    _serve(token)
-
-
-def _take_input() -> int:
-    """Move the parent's pipe to a new descriptor, and leave the null device as standard input.
-
-    On Windows, libraries that NumPy loads inspect standard input, and hang while another thread is
-    reading the same pipe (https://github.com/numpy/numpy/issues/24290).
-    """
-    pipe, nothing = os.dup(sys.stdin.fileno()), os.open(os.devnull, os.O_RDONLY)
-    os.dup2(nothing, sys.stdin.fileno())
-    os.close(nothing)
-    return pipe
+        sys.exit("the private server reads its key from the first line of standard input")
+    threading.Thread(target=_exit_with_parent, args=[take_input()], daemon=True).start()
+    try:
+        _serve(token)
+    except SetupError as error:
+        sys.stdout.buffer.write(f"Refused: {error}\n".encode(errors="backslashreplace"))
 
 
 def _exit_with_parent(pipe: int) -> None:
@@ -48,13 +47,15 @@ def _serve(token: str) -> None:
     # with the collector off, as they make many objects and no garbage.
     gc.disable()
     from matroid_server import logs
-    from matroid_server.app import listening
+    from matroid_server.app import listening, startup
     from matroid_server.billing.keys import Keys
+    from matroid_server.matroids.compiled import interpret_at_first
     from matroid_server.storage.database import Database
     from matroid_server.storage.migrate import migrate
 
     gc.freeze()
     gc.enable()
+    interpret_at_first()
     settings = Settings(
         port=0,
         database="sqlite://",
@@ -66,7 +67,13 @@ def _serve(token: str) -> None:
         private=True,
     )
     logs.configure(settings.log_level)
+    logs.log.getChild("checks").setLevel(logging.INFO)  # The client shows what a check prints.
     database = Database.of(settings)
     migrate(database, id_secret=_ID_SECRET)
     Keys(database).add("owner", token, admin=True)
-    listening.run_here(settings, database, listening.listen(settings))
+    with startup.hosted(list(map(Path, sys.argv[1:])), settings, database):
+        listening.run_here(settings, database, listening.listen(settings))
+
+
+if __name__ == "__main__":
+    serve_privately()

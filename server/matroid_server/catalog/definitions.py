@@ -66,7 +66,7 @@ class Catalog:
         """
         with self._database.reading() as connection:
             secret = connection.execute(select(secrets.c.value).where(secrets.c.name == "id"))
-            id = id_for(record.canonical.data, secret.scalar_one())
+            id = id_for(record.identity or record.canonical.data, secret.scalar_one())
         with self._database.writing() as connection:
             by_name, by_id = _find(connection, name), _find(connection, id)
             if by_id is None:

@@ -1,12 +1,15 @@
 """The matroids that a worker hosts: the catalog, behind leases and a cache of built matroids."""
 
 import asyncio
+from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
 from matroid_server.catalog import loading
 from matroid_server.catalog.cache import Cache
 from matroid_server.catalog.definitions import Catalog, Entry, unknown_matroid
+from matroid_server.checks.check import Check
+from matroid_server.errors import CheckUnavailable
 from matroid_server.jobs.messages import Buffer, Packed
 from matroid_server.jobs.offload import Lane, Offload, Requester, SharedWork, unless_gone
 from matroid_server.jobs.pool import Job
@@ -40,7 +43,11 @@ class Built(NamedTuple):
 
 
 class Hosting:
-    def __init__(self, database: Database, offload: Offload, cache_bytes: int) -> None:
+    def __init__(
+        self, database: Database, offload: Offload, cache_bytes: int, checks: Mapping[str, Check]
+    ) -> None:
+        self.checks = checks
+        """Those that this server was started with, by id."""
         self._database = database
         self._offload = offload
         self._catalog = Catalog(database)
@@ -49,6 +56,7 @@ class Hosting:
         self._building: SharedWork[Built] = SharedWork()
         self._listed: Cache[Buffer] = Cache(cache_bytes // _CACHE_PARTS)
         self._listing: SharedWork[Buffer] = SharedWork()
+        self._kernels_loaded = False
 
     async def find(self, reference: str) -> Entry:
         return (await self.find_with_names(reference)).entry
@@ -74,7 +82,7 @@ class Hosting:
     ) -> tuple[Entry, list[str]]:
         """Host a file or a definition. Returns its entry, and notes on how it was read."""
         job = Job(loading.prepare_upload, (content, options))
-        reading = self._offload.in_child(requester.key, job, Lane.READING)
+        reading = self._offload.in_child(requester.key, job, Lane.UPLOADING)
         record, prepared, listed, notes = await unless_gone(requester, reading)
         built = await self._ready(requester.key, prepared, record.cost_function)
         entry, changed = await self._database.run(
@@ -102,12 +110,24 @@ class Hosting:
         build = partial(self._build, entry, requester.key)
         return await self._building.result(entry.id, requester, build)
 
+    async def check(self, entry: Entry, requester: Requester) -> Check:
+        """The check that an entry stands for, ready for its first batch."""
+        if entry.id not in self.checks:
+            raise CheckUnavailable(
+                f"this server was not started with the check {entry.name!r} in the version "
+                f"{entry.id}; its operator must give that file to 'matroid-server serve'"
+            )
+        if not self._kernels_loaded:
+            await self._offload.in_thread(requester.key, _load, None)
+            self._kernels_loaded = True
+        return self.checks[entry.id]
+
     async def elements_json(
         self, entry: Entry, requester: Requester, *, with_labels: bool
     ) -> memoryview:
         listed = self._listed.get((entry.id, with_labels))
         if listed is None:
-            make = partial(self._list, entry, with_labels, requester.key)
+            make = partial(self._list, entry, with_labels, requester)
             listed = await self._listing.result((entry.id, with_labels), requester, make)
         return listed.data
 
@@ -123,16 +143,18 @@ class Hosting:
 
     async def _build(self, entry: Entry, key: str) -> Built:
         job = Job(loading.prepare_stored, (await self.canonical(entry),))
-        prepared = await self._offload.in_child(key, job, Lane.READING)
+        prepared = await self._offload.in_child(key, job, Lane.LOADING)
         built = await self._ready(key, prepared, entry.cost_function)
         self._built.put(entry.id, built, built.packed.nbytes)
         return built
 
-    async def _list(self, entry: Entry, with_labels: bool, key: str) -> Buffer:
-        job = Job(
-            loading.list_stored_elements, (await self.canonical(entry), entry.size, with_labels)
-        )
-        listed = await self._offload.in_child(key, job, Lane.READING)
+    async def _list(self, entry: Entry, with_labels: bool, requester: Requester) -> Buffer:
+        if entry.is_check:
+            canonical = (await self.check(entry, requester)).declared.elements
+        else:
+            canonical = await self.canonical(entry)
+        job = Job(loading.list_stored_elements, (canonical, entry.size, with_labels))
+        listed = await self._offload.in_child(requester.key, job, Lane.LOADING)
         self._listed.put((entry.id, with_labels), listed, listed.nbytes)
         return listed
 

@@ -4,6 +4,7 @@ Large results are arrays or packed, so that the server takes them in without hol
 """
 
 import json
+import re
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic_core import to_json
 
+from matroid_common.checks import NO_UPLOADED_CODE
+from matroid_server.checks.check import Check
+from matroid_server.errors import InputError
 from matroid_server.jobs.messages import Buffer, Packed
 from matroid_server.matroids import (
     Batch,
@@ -33,6 +37,9 @@ _LIGHT_ESTIMATE_SECONDS = 0.0005
 _ESTIMATE_TRIES = 3
 # Numbers become labels this many at a time, so that millions of strings are never alive at once.
 _NUMBERS_AT_ONCE = 50_000
+_PYTHON_NAME = re.compile(r"\.py(\.(gz|bz2|xz|zip))?$", re.IGNORECASE)
+# An upload without a file name is known for a check by this line, within so many bytes.
+_CHECK, _CHECK_BYTES = re.compile(rb"^(async )?def independent\(", re.MULTILINE), 1 << 18
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,8 @@ class Record:
     canonical: Buffer
     size: int
     cost_function: Any
+    identity: bytes | None = None
+    """What the id is a digest of, if it is not `canonical`."""
 
 
 class Prepared(NamedTuple):
@@ -63,6 +72,12 @@ def read_upload(content: bytes, options: ReadOptions) -> tuple[Record, Matroid, 
     return _record(definition), definition.build(), notes
 
 
+def check_record(check: Check) -> Record:
+    """Of a check, only the size and the cost function are stored, and never the code."""
+    declared = check.declared
+    return Record(np.empty(0, np.uint8), declared.size, declared.cost_function, check.identity)
+
+
 def prepare_upload(content: bytes, options: ReadOptions) -> Upload:
     """`read_upload` for a running server, with all that the uploader will ask for next."""
     definition, notes = _read(content, options)
@@ -76,6 +91,8 @@ def prepare_stored(canonical: bytes) -> Prepared:
 
 
 def _read(content: bytes, options: ReadOptions) -> tuple[Definition, list[str]]:
+    if _PYTHON_NAME.search(options.filename or "") or _CHECK.search(content, 0, _CHECK_BYTES):
+        raise InputError("invalid-file", NO_UPLOADED_CODE)
     reading = read(content, options)
     return reading.definition, [*reading.notes, *reading.definition.notes]
 

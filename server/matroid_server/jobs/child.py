@@ -65,7 +65,7 @@ def _outcome(function: Callable[..., object], *arguments: object) -> object:
 
 def do_jobs_unforked(connection: socket.socket) -> None:
     """A child on a system without `fork`. It ends with the server, as soon as it has the GIL."""
-    _leave_signals_to_server()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server finishes the requests in flight.
     threading.Thread(target=_exit_with_server, daemon=True).start()
     do_jobs(connection)
 
@@ -76,15 +76,10 @@ def _exit_with_server() -> None:
         os._exit(0)
 
 
-def _leave_signals_to_server() -> None:
-    """A server that is told to stop finishes the requests in flight, and needs its children."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-
-
 def _serve_forks(control: socket.socket, preload: str) -> None:
     """Fork a child for each connection that the server hands over. Kill them all when it ends."""
-    _leave_signals_to_server()
+    for stop in signal.SIGINT, signal.SIGTERM:  # The server finishes the requests in flight.
+        signal.signal(stop, signal.SIG_IGN)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # The system then clears away ended children.
     logs.configure(LogLevel.WARNING)
     gc.disable()
@@ -92,6 +87,7 @@ def _serve_forks(control: socket.socket, preload: str) -> None:
     gc.freeze()
     try:
         while descriptors := socket.recv_fds(control, 1, 1)[1]:
+            control.sendall(b"+")
             # If the system has no room for a child, the server sees this connection close.
             with socket.socket(fileno=descriptors[0]) as connection, suppress(OSError):
                 if os.fork() == 0:

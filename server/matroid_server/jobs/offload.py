@@ -31,18 +31,21 @@ _QUICK_SECONDS = 0.2
 # One key may use every core of a small machine, and other keys then share the cores with it.
 _LONG_QUERIES_PER_KEY = min(max(os.cpu_count() or 1, 2), 8)
 _LONG_QUERIES = 3 * _LONG_QUERIES_PER_KEY
-# Each may take several times the size of its input in memory.
+# In each of the other lanes. A job may take several times the size of its input in memory.
 _LONG_READINGS, _LONG_READINGS_PER_KEY = 3, 2
 # A client whose connection broke is back well within this time.
 _WAIT_FOR_RETRY_SECONDS = 1.0
 
 
 class Lane(Enum):
-    """Long jobs of one kind never wait for those of the other."""
+    """Long jobs of one kind never wait for those of another."""
 
     ANSWERING = auto()
-    READING = auto()
-    """Parsing a file, a stored definition or a JSON body."""
+    DECODING = auto()
+    """Parsing a JSON body of queries."""
+    LOADING = auto()
+    """Parsing a stored definition, for a query or for the list of elements."""
+    UPLOADING = auto()
 
 
 class Slots:
@@ -72,8 +75,10 @@ class Offload:
         self._thread_slots = Slots(total=_THREADS, per_key=_THREADS_PER_KEY)
         self._quick_slots = Slots(total=_QUICK_JOBS, per_key=_QUICK_JOBS_PER_KEY)
         self._long_slots = {
-            Lane.ANSWERING: Slots(total=_LONG_QUERIES, per_key=_LONG_QUERIES_PER_KEY),
-            Lane.READING: Slots(total=_LONG_READINGS, per_key=_LONG_READINGS_PER_KEY),
+            lane: Slots(total=_LONG_QUERIES, per_key=_LONG_QUERIES_PER_KEY)
+            if lane is Lane.ANSWERING
+            else Slots(total=_LONG_READINGS, per_key=_LONG_READINGS_PER_KEY)
+            for lane in Lane
         }
 
     async def in_thread(self, key: str, function: Callable[..., T], *arguments: object) -> T:

@@ -8,10 +8,11 @@ import socket
 import subprocess
 import sys
 import weakref
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
+from matroid_server.errors import LimitExceeded
 from matroid_server.jobs import child, messages
 from matroid_server.jobs.messages import LargeBytes, Packed
 
@@ -45,12 +46,12 @@ class Child:
         """Whether it has parsed so much that it holds memory which it would never give back."""
 
     @classmethod
-    async def started_by(cls, start: Callable[[socket.socket], None]) -> Self:
+    async def started_by(cls, start: Callable[[socket.socket], Awaitable[None]]) -> Self:
         ours, theirs = socket.socketpair()
         ours.setblocking(False)
         try:
             with theirs:
-                start(theirs)
+                await start(theirs)
             return cls(ours, await messages.receive_async(ours))
         except BaseException:
             ours.close()
@@ -92,10 +93,14 @@ class Child:
 class Pool:
     """Hands out children. It does not limit their number: `Slots` do.
 
-    `preload` is called once before any child is forked, to load what they would all need.
+    `preload` is called once before any child is forked, to load what they would all need. A job
+    that runs for more than `seconds` is stopped and refused.
     """
 
-    def __init__(self, preload: Callable[[], object], *, fork: bool = hasattr(os, "fork")) -> None:
+    def __init__(
+        self, preload: Callable[[], object], seconds: float, *, fork: bool = hasattr(os, "fork")
+    ) -> None:
+        self._seconds = seconds
         self._fork_server = _ForkServer(preload) if fork else None
         self._idle: dict[Child, asyncio.TimerHandle] = {}
         """The longest idle first, each with the timer that ends it."""
@@ -114,7 +119,12 @@ class Pool:
     async def do(self, taken: Child, job: Job[T]) -> T:
         """Have a taken child do a job, and take it back. If this is cancelled, it is killed."""
         try:
-            outcome = await taken.do(job)
+            async with asyncio.timeout(self._seconds):
+                outcome = await taken.do(job)
+        except TimeoutError:
+            taken.kill()
+            message = f"the work on this request was stopped after {self._seconds:g} s, the limit"
+            raise LimitExceeded("limit-exceeded", message) from None
         except BaseException:
             taken.kill()
             raise
@@ -143,15 +153,12 @@ class _ForkServer:
 
     def __init__(self, preload: Callable[[], object]) -> None:
         self._preload = f"{preload.__module__}:{preload.__name__}"
+        self._turn = asyncio.Lock()
         self._start()
 
-    def fork(self, connection: socket.socket) -> None:
-        try:
-            socket.send_fds(self._control, [b"+"], [connection.fileno()])
-        except ConnectionError:  # Something has killed it.
-            self.close()
-            self._start()
-            socket.send_fds(self._control, [b"+"], [connection.fileno()])
+    async def fork(self, connection: socket.socket) -> None:
+        # An acknowledgement must be read even if its job is cancelled, or the next would take it.
+        await asyncio.shield(self._hand_over(connection.dup()))
 
     def close(self) -> None:
         with suppress(OSError):
@@ -159,8 +166,25 @@ class _ForkServer:
         self._process.wait()
         self._control.close()
 
+    async def _hand_over(self, connection: socket.socket) -> None:
+        """Keep a socket open until it has arrived: macOS can lose one that is closed on the way."""
+        with connection:
+            async with self._turn:
+                if not await self._delivered(connection):  # Something has killed the fork server.
+                    self.close()
+                    self._start()
+                    await self._delivered(connection)
+
+    async def _delivered(self, connection: socket.socket) -> bool:
+        try:
+            socket.send_fds(self._control, [b"+"], [connection.fileno()])
+            return bool(await asyncio.get_running_loop().sock_recv(self._control, 1))
+        except ConnectionError:
+            return False
+
     def _start(self) -> None:
         self._control, theirs = socket.socketpair()
+        self._control.setblocking(False)
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", child.__name__, self._preload],
@@ -172,6 +196,7 @@ class _ForkServer:
             )
 
 
-def _spawn(connection: socket.socket) -> None:
+async def _spawn(connection: socket.socket) -> None:
+    """The child is a daemon, which a server that exits will end rather than wait for."""
     context = multiprocessing.get_context("spawn")
-    context.Process(target=child.do_jobs_unforked, args=(connection,)).start()
+    context.Process(target=child.do_jobs_unforked, args=(connection,), daemon=True).start()

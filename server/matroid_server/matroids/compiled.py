@@ -2,13 +2,12 @@
 
 import inspect
 import threading
+import time
 from collections.abc import Callable
 from functools import cache, wraps
 from typing import Annotated, Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from matroid_common.batch import Ints as Ints
@@ -20,39 +19,71 @@ WritableLongs = Annotated[Longs, "writable"]
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
-# Inputs are declared read-only, so that one compilation also serves views of a request's bytes.
-_NUMBA_TYPES: dict[object, Any] = {
-    int: numba.int64,
-    Ints: numba.types.Array(numba.int32, 1, "C", readonly=True),
-    Longs: numba.types.Array(numba.int64, 1, "C", readonly=True),
-    WritableInts: numba.types.Array(numba.int32, 1, "C"),
-    WritableLongs: numba.types.Array(numba.int64, 1, "C"),
-}
+# Loading numba takes over half a second, and compiling for the first time several. A small job
+# needs a few milliseconds of plain Python, so that is tried for this long, on so many numbers.
+_INTERPRETED_SECONDS, _INTERPRETED_NUMBERS = 0.1, 4000
+
+_seconds_to_interpret = 0.0
+_unregistered: list[Callable[..., object]] = []
+_compiling = threading.Lock()
+
+
+def interpret_at_first() -> None:
+    """Run kernels as plain Python until the work proves large. The query that does then waits."""
+    global _seconds_to_interpret
+    _seconds_to_interpret = _INTERPRETED_SECONDS
 
 
 def kernel(function: _Function) -> Callable[[], _Function]:
     """Turn `function` into a loader, which compiles it for its annotations or reads it from disk.
 
-    Kernels release the GIL and allocate nothing, which also keeps them quick to compile.
+    Kernels release the GIL and allocate nothing, which also keeps them quick to compile. They must
+    give the same results as plain Python, in which arithmetic on 32-bit items stays in 32 bits.
     """
 
-    @cache
+    def interpreted(*arguments: Any) -> object:
+        global _seconds_to_interpret
+        if sum(map(np.size, arguments)) > _INTERPRETED_NUMBERS:
+            _seconds_to_interpret = 0.0
+            return _compiled(function)(*arguments)
+        started = time.thread_time()
+        result = function(*arguments)
+        _seconds_to_interpret -= time.thread_time() - started
+        return result
+
     @wraps(function)  # Under its own name, it is pickled by reference and not as machine code.
     def load() -> _Function:
-        parameters = inspect.signature(function).parameters.values()
-        signature = tuple(_NUMBA_TYPES[parameter.annotation] for parameter in parameters)
-        compiled: Any = jit(function)
-        compiled.compile(signature)
-        compiled.disable_compile()
-        return cast(_Function, compiled)
+        return cast(_Function, interpreted if _seconds_to_interpret > 0 else _compiled(function))
 
     return load
 
 
 def subroutine(function: _Function) -> _Function:
     """Let kernels call `function`. Keep it in their file: numba's cache watches no other."""
-    register_jitable(function)
+    _unregistered.append(function)
     return function
+
+
+@cache
+def _compiled(function: Callable[..., object]) -> Any:
+    with _compiling:
+        from numba import extending, types
+
+        while _unregistered:
+            extending.register_jitable(_unregistered.pop())
+    # Inputs are declared read-only, so that one compilation also serves views of a request's bytes.
+    numba_types: dict[object, object] = {
+        int: types.int64,
+        Ints: types.Array(types.int32, 1, "C", readonly=True),
+        Longs: types.Array(types.int64, 1, "C", readonly=True),
+        WritableInts: types.Array(types.int32, 1, "C"),
+        WritableLongs: types.Array(types.int64, 1, "C"),
+    }
+    parameters = inspect.signature(function).parameters.values()
+    compiled: Any = jit(function)
+    compiled.compile(tuple(numba_types[parameter.annotation] for parameter in parameters))
+    compiled.disable_compile()
+    return compiled
 
 
 class _Scratch(threading.local):

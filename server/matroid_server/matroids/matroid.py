@@ -7,8 +7,6 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from matroid_server.errors import check_limit
-from matroid_server.limits import MAX_REQUEST_WORK
 from matroid_server.matroids.batch import Batch, Regrouping, spelled_out
 from matroid_server.matroids.compiled import Ints
 
@@ -18,7 +16,7 @@ Amounts = NDArray[np.float64]
 # A call from Python into a kernel takes about as long as the kernel does on so many elements.
 CALL_STEPS = 500
 
-# Far past any limit, and small enough to be a 64-bit integer.
+# Far past any work that could end, and small enough to be a 64-bit integer.
 _ENDLESS = 1e18
 
 
@@ -61,18 +59,15 @@ class Matroid(ABC):
     def nullity(self, elements: Ints) -> int:
         return int(self.nullities(Batch.single(elements))[0])
 
-    def affordable_nullity(self, elements: Ints) -> int:
-        """A nullity that is needed to build another matroid, within the limit on work."""
-        work = self.work(Batch.single(elements))
-        check_limit("the work to build this matroid, in steps,", work, MAX_REQUEST_WORK)
-        return self.nullity(elements)
-
     def steps(self, size: Amounts) -> Amounts:
         """About how many steps a query of each size takes on its own."""
         return self.base_steps(size) + self.query_steps(size, np.zeros_like(size))
 
     def work(self, batch: Batch) -> int:
-        """About how many steps `answer` takes. A linear kernel takes one for each element."""
+        """About how many steps `answer` takes. A linear kernel takes one for each element.
+
+        This only chooses where a batch is answered. Nothing is ever refused for an estimate.
+        """
         if batch.prefixes is None or self.takes_prefixes:
             amounts = batch.base_sizes, batch.base_shares(), batch.lengths
         else:

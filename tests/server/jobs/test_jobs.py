@@ -25,7 +25,7 @@ def runner():
 
 @pytest.fixture(scope="module")
 def offload(runner):
-    children = Offload(Pool(os.getcwd))
+    children = Offload(Pool(os.getcwd, 600))
     yield children
     children.close()
 
@@ -66,7 +66,7 @@ def test_one_keys_endless_jobs_leave_room_for_its_quick_ones_and_for_other_keys(
         slow = Job(time.sleep, (2 * offloading._QUICK_SECONDS,))
         async with asyncio.timeout(120):
             assert await offload.in_child("greedy", Job(abs, (-1,)), Lane.ANSWERING) == 1
-            await offload.in_child("greedy", slow, Lane.READING)
+            await offload.in_child("greedy", slow, Lane.UPLOADING)
             await offload.in_child("other", slow, Lane.ANSWERING)
         assert all(task.cancel() for task in endless)
         await asyncio.wait(endless)
@@ -78,7 +78,7 @@ def test_a_system_without_fork_has_children_too(runner):
     async def pids():
         return [await pool.do(await pool.take(None), Job(os.getpid, ())) for _ in range(2)]
 
-    pool = Pool(os.getcwd, fork=False)
+    pool = Pool(os.getcwd, 600, fork=False)
     first, second = runner.run(pids())
     pool.close()
     assert first == second != os.getpid()

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from matroid_server.errors import InputError
-from matroid_server.limits import MAX_REQUEST_WORK
 from matroid_server.matroids import FAMILIES, parse_definition
 from matroid_server.matroids import batch as batches
 from matroid_server.matroids.compiled import scratch
@@ -108,4 +107,4 @@ def test_work_counts_what_must_be_spelled_out():
     loops = {"family": "partition", "groups": [0] * size, "capacities": 1}
     batch = every_prefix(size)
     assert parse_definition(loops).build().work(batch) < 3 * size
-    assert parse_definition({"family": "dual", "of": loops}).build().work(batch) > MAX_REQUEST_WORK
+    assert parse_definition({"family": "dual", "of": loops}).build().work(batch) > 10**11

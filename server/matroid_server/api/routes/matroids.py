@@ -8,11 +8,11 @@ from matroid_server.api import openapi
 from matroid_server.api.access import Caller, authenticate, require_admin
 from matroid_server.api.exchange import Current
 from matroid_server.api.models import Description, ElementData, Hosted, Limits, Listing
+from matroid_server.api.service import Service
 from matroid_server.catalog.definitions import Entry
 from matroid_server.limits import MAX_BATCH_QUERIES, MIB
 from matroid_server.names import check_name
 from matroid_server.readers import parse_options
-from matroid_server.settings import Settings
 
 FEATURES = ["batch", "binary", "prefixes", "idempotency", "names"]
 
@@ -38,16 +38,14 @@ async def host_matroid(name: Name, key: Caller, request: Request, exchange: Curr
     )
     service.attribution.remember(key.name, exchange.peer, entry)
     exchange.logged.update(matroid=name, id=entry.id)
-    return Hosted(**dict(_describe(entry, service.settings)), notes=notes)
+    return Hosted(**dict(_describe(entry, service)), notes=notes)
 
 
 @router.get("/matroids", tags=["matroids"], **openapi.keyed())
 async def list_matroids(exchange: Current) -> Listing:
     """Describe every matroid, in the order of their names."""
     service = exchange.service
-    return Listing(
-        matroids=[_describe(entry, service.settings) for entry in await service.hosting.all()]
-    )
+    return Listing(matroids=[_describe(entry, service) for entry in await service.hosting.all()])
 
 
 @router.get("/matroids/{name}", tags=["matroids"], **openapi.keyed(404))
@@ -57,7 +55,7 @@ async def describe_matroid(name: Reference, key: Caller, exchange: Current) -> D
     entry = await service.hosting.find(name)
     if name == entry.name:
         service.attribution.remember(key.name, exchange.peer, entry)
-    return _describe(entry, service.settings)
+    return _describe(entry, service)
 
 
 @router.get(
@@ -82,7 +80,8 @@ async def delete_matroid(name: Reference, exchange: Current) -> None:
     exchange.logged["matroid"] = name
 
 
-def _describe(entry: Entry, settings: Settings) -> Description:
+def _describe(entry: Entry, service: Service) -> Description:
+    check = service.hosting.checks.get(entry.id)
     return Description(
         name=entry.name,
         id=entry.id,
@@ -90,5 +89,8 @@ def _describe(entry: Entry, settings: Settings) -> Description:
         cost_function=entry.cost_function,
         axioms="assumed" if entry.is_check else "proven",
         features=FEATURES,
-        limits=Limits(batch_queries=MAX_BATCH_QUERIES, batch_bytes=settings.max_query_mib * MIB),
+        limits=Limits(
+            batch_queries=check.batch_queries if check else MAX_BATCH_QUERIES,
+            batch_bytes=service.settings.max_query_mib * MIB,
+        ),
     )

@@ -85,7 +85,7 @@ async def _read_large(
     if decode is bodies.decode_binary:
         return await offload.in_thread(requester.key, _read, decode, body, retry_key)
     # Decoding JSON holds the GIL.
-    decoding = offload.in_child(requester.key, Job(decode, (body,)), Lane.READING)
+    decoding = offload.in_child(requester.key, Job(decode, (body,)), Lane.DECODING)
     matroid, batch = await unless_gone(requester, decoding)
     return matroid, batch, await offload.in_thread(requester.key, _attempt, retry_key, body)
 

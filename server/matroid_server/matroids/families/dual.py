@@ -31,7 +31,7 @@ class DualMatroid(DerivedMatroid):
 
     def __init__(self, member: Matroid) -> None:
         super().__init__(member, member.size)
-        self._nullity = member.affordable_nullity(np.arange(self.size, dtype=np.int32))
+        self._nullity = member.nullity(np.arange(self.size, dtype=np.int32))
         self._steps = member.steps(np.array([self.size], np.float64))[0] + self.size + CALL_STEPS
 
     def nullities(self, batch: Batch) -> Ints:

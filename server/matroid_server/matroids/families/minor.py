@@ -56,7 +56,7 @@ class MinorMatroid(DerivedMatroid):
         super().__init__(member, len(self._kept))
         self.takes_prefixes = member.takes_prefixes
         self._contracted = np.array(contract, np.int32)
-        self._nullity = member.affordable_nullity(self._contracted)
+        self._nullity = member.nullity(self._contracted)
 
     def nullities(self, batch: Batch) -> Ints:
         batch = batch.renamed(self._kept)

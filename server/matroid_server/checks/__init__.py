@@ -1,0 +1,1 @@
+"""Hosted checks: Python files whose `independent` function answers in child processes."""
