@@ -17,6 +17,7 @@ import numpy as np
 from matroid_client.errors import InvalidInput
 from matroid_client.files import read_bytes
 from matroid_client.http.graphs import Graph, graph_definition, plain_number
+from matroid_common.checks import NO_UPLOADED_CODE, is_check
 from matroid_common.reading import ReadingOptions as ReadingOptions
 
 Hostable = str | os.PathLike[str] | Mapping[str, object] | Graph
@@ -33,6 +34,8 @@ class Upload:
 
     @classmethod
     def of(cls, matroid: Hostable, reading: ReadingOptions) -> Self:
+        if is_check(matroid):
+            raise InvalidInput(NO_UPLOADED_CODE)
         options = _given(reading)
         if isinstance(matroid, str | os.PathLike):
             path = Path(matroid)
