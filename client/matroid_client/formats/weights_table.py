@@ -18,13 +18,12 @@ from typing import ClassVar, NamedTuple
 from matroid_common.tables.delimited import DELIMITERS, read_text, split_line
 from matroid_common.tables.encodings import possible_encodings
 from matroid_common.tables.errors import TableError, unreadable
-from matroid_common.tables.layout import without_footer, without_rules
+from matroid_common.tables.layout import find_table, without_rules
 from matroid_common.tables.numbers import count_up, is_number, read_numbers
 from matroid_common.tables.options import ReadOptions
 from matroid_common.tables.records import cell_of, read_records
 from matroid_common.tables.source import COMMENT_MARKS, Source
 from matroid_common.tables.table import SAMPLE_ROWS, Flawed, Row, Sheet, Table, extent, filled
-from matroid_common.tables.totals import without_totals
 from matroid_common.tables.vocabulary import WEIGHT, are_automatic, is_identifier, meaning
 from matroid_common.tables.workbook import read_workbook
 from matroid_common.text import counted, quoted
@@ -437,20 +436,13 @@ def _tabled(source: Source, sheet: Sheet, elements: Elements) -> Table:
         ):
             break
         start -= 1
-    names = rows[start - 1] if start else []
-    body = sheet.keep(range(start, len(rows)))
-    lengths, firsts = set(map(len, body.rows)), [row[0] for row in body.rows]
-    if names and lengths == {len(names) + 1} and all(map(str.isdigit, firsts)):
-        names = ["", *names] if len(set(firsts)) == len(firsts) else names
-    elif filled(names) < 2 and extent(names) != max(map(extent, body.rows)):
-        names = []  # a title
-    table = replace(body.table(names), unit="line")
-    if len(table) > len(elements):
-        # Whatever stays that is no element is refused in its turn.
+    if len(rows) - start > len(elements):
+        # Totals and footnotes go. Whatever stays that is no element is refused in its turn.
         with suppress(TableError):
-            shorter = without_totals(source, without_footer(source, body).table(names))
-            table = replace(shorter, unit="line") if len(shorter) >= len(elements) else table
-    return table
+            if len(table := find_table(source, sheet, start)) >= len(elements):
+                return replace(table, unit="line")
+    keeping_all = Source(b"", ReadOptions(footer=0, totals="keep"))
+    return replace(find_table(keeping_all, sheet, start), unit="line")
 
 
 def _bare(line: str) -> str:

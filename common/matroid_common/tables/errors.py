@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from itertools import islice
 
-from matroid_common.text import quoted as quoted
-
 _LISTED = 5
 
 

@@ -73,6 +73,14 @@ def find_top(source: Source, sheet: Sheet, underlined: int | None) -> Top:
     return Top(start, _is_header(source, sheet, start))
 
 
+def top_above(sheet: Sheet, first: int) -> Top:
+    """The top of a table whose `first` row of data is known, as when it names an element."""
+    names, width = sheet.rows[first - 1], max(map(extent, sheet.rows[first:]))
+    is_title = filled(names) < 2 and extent(names) != width
+    is_short = len(names) + 1 == width and all(row[0].isdigit() for row in sheet.rows[first:])
+    return Top(first - 1, True) if first and (is_short or not is_title) else Top(first, False)
+
+
 def _without_margin(rows: list[Row]) -> list[Row]:
     """A table need not start in its sheet's first column."""
     margin = min(next(i for i, cell in enumerate(row) if cell) for row in rows)

@@ -12,6 +12,7 @@ from matroid_common.tables.header import (
     find_top,
     lacks_first_name,
     marks_row_names,
+    top_above,
 )
 from matroid_common.tables.numbers import is_value
 from matroid_common.tables.source import Source
@@ -44,23 +45,28 @@ def read_table(source: Source) -> Table:
     return find_table(source, read_workbook(source) if source.is_workbook else read_text(source))
 
 
-def find_table(source: Source, sheet: Sheet) -> Table:
+def find_table(source: Source, sheet: Sheet, first: int | None = None) -> Table:
+    """A caller that knows what the rows hold may give the `first` of them that is data."""
     check_limit("the number of rows", len(sheet), limits.MAX_ROWS + SAMPLE_ROWS)
     sheet, underlined = without_rules(source, sheet)
     if not sheet.rows:
         raise unreadable("the file has no rows")
-    start, has_header = find_top(source, sheet, underlined)
+    start, has_header = (
+        find_top(source, sheet, underlined) if first is None else top_above(sheet, first)
+    )
     if start:
         source.skip_rows("row above the table", sheet.places[:start], sheet.rows[0], "")
     names = sheet.rows[start] if has_header else sheet.names
     body = sheet.keep(range(start + has_header, len(sheet.rows)))
     if has_header:
         body = _without_repeats(source, names, body)
-    body = without_footer(source, body)
+    body = _without_footer(source, body)
     if has_header:
-        if lacks_first_name(source, names, body, marks_row_names(sheet, start)):
+        is_marked = first is not None or marks_row_names(sheet, start)
+        if lacks_first_name(source, names, body, is_marked):
             names = ["", *names]
-        _check_overflow(source, names, body)
+        if first is None:
+            _check_overflow(source, names, body)
     table = body.table(names)
     table = replace(table, row_names=count_row_names(source, table))
     return without_totals(source, table)
@@ -126,7 +132,7 @@ def _check_overflow(source: Source, names: Row, body: Sheet) -> None:
             )
 
 
-def without_footer(source: Source, body: Sheet) -> Sheet:
+def _without_footer(source: Source, body: Sheet) -> Sheet:
     """The rows below the header, without those that follow the table."""
     count = source.options.footer
     if count is None:

@@ -33,7 +33,7 @@ def test_weights_as_people_save_them(content, tmp_path):
     [
         ("1\n2\n", "2 weights"),
         ("1\nNaN\n3\n", "line 2"),
-        ("1,234\n2\n3\n", "--weights-decimal"),
+        ("1,234\n2\n3\n", "decimal='point'"),
         ("label,weight\nZoë,1\na -- b,2\n", "no line gives a weight to '=1"),
         ("label,weight\nZoë,1\nZoë,2\n", "already has a weight"),
         ("label,weight\nZoë,1,5\n=1+1,2\na -- b,3\n", "line 2: 'Zoë' has too many cells"),
@@ -54,7 +54,7 @@ def test_a_refusal_names_the_cause(text, cause, tmp_path):
 @pytest.mark.parametrize("header", ["", "weight\n"])
 def test_a_comma_that_may_be_a_decimal_one_is_settled_as_advised(header, tmp_path):
     (file := tmp_path / "weights").write_text(header + "0,4\n1,2\n2,7\n")
-    with pytest.raises(mc.InvalidInput, match="--weights-decimal comma for the first"):
+    with pytest.raises(mc.InvalidInput, match="decimal='comma' for the first"):
         mc.read_weights(file, LABELS)
     assert mc.read_weights(file, LABELS, decimal="comma") == [0.4, 1.2, 2.7]
     assert mc.read_weights(file, LABELS, decimal="point") == [4, 2, 7]
