@@ -13,8 +13,9 @@ from benchmarks.inputs import NINE_GRAPHS, graph_definition
 from benchmarks.report import Figure, seconds
 from benchmarks.servers import oracle_server
 from matroid_client.analysis.experiments.instances import groups_of_ten, partly_wrong
-from matroid_client.hints.model import Model
+from matroid_client.hints.knowledge import Model
 from tests.support.graphs import distinct_weights, greedy_bill
+from tests.support.hints import model_of
 
 # The constants of a hinted run were tuned on these and on generated inputs, and on no other graph.
 TUNED_ON = ("anna.col", "netscience.gml", "out.opsahl-powergrid", "polblogs.gml")
@@ -104,7 +105,7 @@ def _other_families(server: mc.Server) -> Iterator[Figure]:
     for number, (name, definition) in enumerate(matroids.items()):
         trial = Trial(server.host(definition, f"family-{number}"))
         with_table = trial.saving(trial.solve(mc.circuits(trial.oracle)))
-        with_model = trial.saving(trial.solve(Model(definition, trial.oracle.labels)))
+        with_model = trial.saving(trial.solve(model_of(definition)))
         at_least, aim = (200, "aim 1,000; ") if definition["family"] == "partition" else (None, "")
         detail = f"{aim}with a right model {with_model:.4g}"
         yield Figure(f"saving, table: {name}", with_table, at_least, detail=detail)
@@ -161,7 +162,7 @@ def _graph(name: str, *, shuffled: bool) -> dict[str, Any]:
 def _model(edges: list[Any], labels: Sequence[str] | None = None) -> Model:
     """What `read_hint` gives for a graph, without the second that its private server takes."""
     ends = [f"{first} -- {second}" for first, second in edges]
-    return Model({"family": "graphic", "edges": edges}, labels or ends)
+    return model_of({"family": "graphic", "edges": edges}, labels or ends)
 
 
 def _times(trial: Trial, table: mc.CircuitsResult, order: str) -> Iterator[Figure]:

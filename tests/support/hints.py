@@ -3,13 +3,17 @@
 import networkx as nx
 
 import matroid_client as mc
-from matroid_client.hints.model import Model
-from tests.support.local import KernelOracle
+from matroid_client.hints.knowledge import Model
+from matroid_server.matroids import parse_definition
+from matroid_server.matroids.family import TOP_LEVEL_FIELDS
+from matroid_server.matroids.structure import structure_of
 
 
-def model_of(definition):
-    """A model that is matched by number, without the private server that would read it."""
-    return Model(definition, KernelOracle(definition).labels)
+def model_of(definition, labels=None):
+    """What `read_hint` gives, without its private server. With no labels it matches by number."""
+    bare = {field: value for field, value in definition.items() if field not in TOP_LEVEL_FIELDS}
+    numbers = tuple(map(str, range(parse_definition(bare).size)))
+    return Model(bare, structure_of(bare), labels or numbers)
 
 
 def table(size, basis, circuits):

@@ -13,7 +13,7 @@ from matroid_client.cli.reading import Reading
 from matroid_client.cli.sources import is_file, open_source
 from matroid_client.files import decodings, read_bytes
 from matroid_client.hints.hint import Hint
-from matroid_client.hints.model import Model
+from matroid_client.hints.knowledge import Model
 from matroid_client.hints.opening import for_a_definition, is_definition, open_hint, read_hint
 from matroid_client.http.oracle import HttpOracle
 

@@ -3,24 +3,23 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Unpack, cast
+from typing import Literal, Unpack, cast
 
+from matroid_client.documents import Count, Malformed, parse
 from matroid_client.errors import InvalidInput
 from matroid_client.files import decodings, read_bytes
-from matroid_client.formats.result_json import from_json
 from matroid_client.hints.hint import Hint
-from matroid_client.hints.knowledge import Knowledge, Workbench
-from matroid_client.hints.model import Model
-from matroid_client.hints.table import Table
-from matroid_client.http.graphs import Graph, graph_definition
-from matroid_client.http.models import read_model
+from matroid_client.hints.knowledge import Knowledge, Model, SavedCircuits, Workbench
+from matroid_client.http.graphs import Graph
 from matroid_client.http.private import private_server
 from matroid_client.http.uploads import Hostable, ReadingOptions
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
+from matroid_common.text import printable
 
 HintSource = Result | Hostable | Knowledge | Hint
 
@@ -28,6 +27,18 @@ _DEFINITION_OPTIONS = ("format", "family", "simple", "unweighted", "cost_functio
 # How the product's own files begin, if they are of no use as hints but might be read as models.
 _RESULT_AS_CSV = re.compile(r"element,label(,weight|,part|,basis|,role,component,circuit)?[\r\n]")
 _RESUME_FILE = '{"format": "matroid-resume"'
+
+
+@dataclass(frozen=True, kw_only=True)
+class _SavedResult:
+    """What a hint takes from the JSON of any task's result."""
+
+    version: Literal[1]
+    task: str
+    matroid: str
+    elements: tuple[Count, ...] = ()
+    circuits: tuple[tuple[Count, ...], ...] | None = None
+    ground_labels: tuple[str, ...] | None = None
 
 
 def read_hint(hint: Result | Hostable, /, **reading: Unpack[ReadingOptions]) -> Knowledge:
@@ -77,48 +88,63 @@ def _workbench() -> Iterator[Workbench]:
 
 
 def _read(hint: Result | Hostable, reading: ReadingOptions, workbench: Workbench) -> Knowledge:
-    if isinstance(hint, Result):
-        return Table(hint, "the result")
-    if isinstance(hint, Graph) and not reading:
-        definition, _ = graph_definition(hint, {"unweighted": True})
-        return Model(definition, cast(list[str], definition["labels"]))
-    if isinstance(hint, Graph | Mapping):
-        return _model(hint, "the model", [reading], workbench)
-    if not isinstance(hint, str | os.PathLike):
+    if not isinstance(hint, Result | Graph | Mapping | str | os.PathLike):
         raise InvalidInput(
             "a hint is a result, a path, a definition or a networkx graph, "
             f"not {type(hint).__name__}"
         )
+    if isinstance(hint, Result):
+        with _refusing("the result"):
+            return _circuits_of(hint)
+    if isinstance(hint, Graph | Mapping):
+        with _refusing("the model"):
+            is_plain_graph = isinstance(hint, Graph) and not reading
+            return _model(hint, [_unweighted({}) if is_plain_graph else reading], workbench)
     path = Path(hint)
     text = next(decodings(read_bytes(path)))
-    if _RESULT_AS_CSV.match(text):
-        raise InvalidInput(f"{path} cannot be a hint: it is a result as CSV; save it as .json")
-    if text.startswith(_RESUME_FILE):
-        raise InvalidInput(f"{path} cannot be a hint: it is a resume file, which is for --resume")
-    if is_definition(text):
-        return _model(path, str(path), [reading, for_a_definition(reading), {}], workbench)
-    if _is_object_with(text, "task", "bill") or '"ground_labels":' in text:
-        try:
-            result = from_json(text)
-        except InvalidInput as error:
-            reason = str(error).replace("cannot read the text as a result", "the result is damaged")
-            raise InvalidInput(f"{path} cannot be a hint: {reason}") from None
-        return Table(result, str(path))
-    # A model needs no weights, so a fault in them is no reason to refuse it.
-    unweighted: ReadingOptions = {**reading, "weight_column": None, "unweighted": True}
-    return _model(path, str(path), [reading, unweighted], workbench)
+    with _refusing(str(path)):
+        if _RESULT_AS_CSV.match(text):
+            raise InvalidInput("it is a result as CSV; save it as .json")
+        if text.startswith(_RESUME_FILE):
+            raise InvalidInput("it is a resume file, which is for --resume")
+        if is_definition(text):
+            return _model(path, [reading, for_a_definition(reading), {}], workbench)
+        if _is_object_with(text, "task", "bill") or '"ground_labels":' in text:
+            return _circuits_of(parse(_SavedResult, text))
+        return _model(path, [reading, _unweighted(reading)], workbench)
 
 
-def _model(
-    model: Hostable, origin: str, attempts: list[ReadingOptions], workbench: Workbench
-) -> Model:
+@contextmanager
+def _refusing(origin: str) -> Iterator[None]:
+    try:
+        yield
+    except Malformed as error:
+        raise InvalidInput(f"{origin} cannot be a hint: the result is damaged: {error}") from None
+    except InvalidInput as error:
+        raise InvalidInput(f"{origin} cannot be a hint: {error}") from None
+
+
+def _circuits_of(result: Result | _SavedResult) -> SavedCircuits:
+    circuits, labels = getattr(result, "circuits", None), getattr(result, "ground_labels", None)
+    if circuits is None or labels is None:
+        raise InvalidInput(
+            f"it is a {printable(result.task)} result that holds no circuits; "
+            "give a result of 'matroid circuits' or of a run with a hint, or a model"
+        )
+    return SavedCircuits(result.matroid, labels, getattr(result, "elements", ()), circuits)
+
+
+def _unweighted(reading: ReadingOptions) -> ReadingOptions:
+    """A model needs no weights, so a fault in them is no reason to refuse it."""
+    return {**reading, "weight_column": None, "unweighted": True}
+
+
+def _model(model: Hostable, attempts: list[ReadingOptions], workbench: Workbench) -> Model:
     """The model as read with the first of these options that suit it."""
-    for reading in attempts:
-        try:
-            return Model(*read_model(workbench(), model, reading))
-        except InvalidInput as error:
-            refusal = error
-    raise InvalidInput(f"{origin} cannot be a hint: {refusal}")
+    for reading in attempts[:-1]:
+        with suppress(InvalidInput):
+            return Model.read(workbench(), model, reading)
+    return Model.read(workbench(), model, attempts[-1])
 
 
 def _is_object_with(text: str, *fields: str) -> bool:

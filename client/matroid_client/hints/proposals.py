@@ -1,4 +1,4 @@
-"""Guesses that an element is spanned by a few others."""
+"""What a hint proposes: that an element is spanned by a few others, the *rest* of its circuit."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -43,6 +43,11 @@ class Proposals:
 
     def renamed(self, name: Ints) -> "Proposals":
         return Proposals(name[self.elements], self.rests.renamed(name), self.rest_of)
+
+    def without(self, member: int) -> "Proposals":
+        """Each rest without the member at this position, which every rest must have."""
+        members = np.delete(self.rests.members, self.rests.bounds[:-1] + member)
+        return Proposals(self.elements, Sets(members, self.rests.lengths - 1), self.rest_of)
 
     def rests_come_first(self, place: Ints) -> Answers:
         """For each proposal, whether its element has a later place than all of its rest."""

@@ -6,9 +6,8 @@ from random import Random
 import numpy as np
 import pytest
 
-from matroid_client.algorithms import narrowing
-from matroid_client.algorithms.circuit_search import Search, find_circuits
-from matroid_client.algorithms.narrowing import Chunks, Narrowing
+from matroid_client.algorithms import circuit_search
+from matroid_client.algorithms.circuit_search import Chunks, Narrowing, Search, find_circuits
 from matroid_client.oracle.batch import Batch
 
 
@@ -41,9 +40,9 @@ def ints(values):
 
 
 @pytest.mark.parametrize("haste", [0, 0.15, math.inf])
-@pytest.mark.parametrize("most_cells", [50, narrowing.MOST_CELLS])
+@pytest.mark.parametrize("most_cells", [50, circuit_search.MOST_CELLS])
 def test_each_search_finds_its_circuit(monkeypatch, haste, most_cells):
-    monkeypatch.setattr(narrowing, "MOST_CELLS", most_cells)
+    monkeypatch.setattr(circuit_search, "MOST_CELLS", most_cells)
     random, searches, rests, reported = Random(0), [], {}, {}
     for element in range(1000, 1060):
         pool = random.sample(range(1000), random.choice([0, 1, 2, 5, 40, 200]))

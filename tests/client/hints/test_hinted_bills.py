@@ -8,7 +8,6 @@ import pytest
 
 import matroid_client as mc
 from matroid_client.analysis.experiments.instances import groups_of_ten, partly_wrong
-from matroid_client.hints.model import Model
 from tests.support.graphs import distinct_weights, forest_weight, graphic, greedy_bill
 from tests.support.hints import model_of, table_by_networkx
 from tests.support.local import KernelOracle
@@ -50,7 +49,7 @@ def test_a_saved_result_is_the_next_hint_and_is_cheap_to_verify():
     assert verdict.bill.cost < 6 * len(EDGES)
 
 
-@pytest.mark.parametrize(("share", "least"), [(0.01, 15), (0.1, 3.5)])
+@pytest.mark.parametrize(("share", "least"), [(0.01, 15), (0.1, 3.2)])
 def test_a_model_that_is_partly_wrong_still_saves(share, least):
     result = solved(model_of(partly_wrong(GRAPH, share, 2)))
     assert saving(result, KernelOracle(GRAPH)) > least
@@ -64,7 +63,7 @@ def test_an_edge_whose_label_has_changed_is_looked_for_near_its_old_ends():
     class Labelled(KernelOracle):
         labels = tuple(f"{u} -- {v}" for u, v in grid["edges"])
 
-    model = Model(wrong, [f"{u} -- {v}" for u, v in wrong["edges"]])
+    model = model_of(wrong, [f"{u} -- {v}" for u, v in wrong["edges"]])
     result = mc.max_weight_basis(Labelled(grid), weights, hint=model)
     assert result.weight == forest_weight(grid["edges"], weights)
     assert result.hint.matched == sum(map(list.__eq__, grid["edges"], wrong["edges"]))

@@ -49,7 +49,10 @@ def check(oracle, matroids, hint, random):
     for start, own, independent in pieces(result.elements, matroids):
         totals = {b: sum(weights[start + e] for e in b) for b in reference.bases_of(independent)}
         assert totals[own] == max(totals.values())
-    assert result.bill.cost <= 1.1 * greedy_bill(oracle.cost_function, weights, result.elements)
+    # An oracle that is only assumed to be a matroid is asked once more about the answer.
+    last = oracle.cost_function(result.rank) if result.assumes_matroid else 0
+    greedy = greedy_bill(oracle.cost_function, weights, result.elements)
+    assert result.bill.cost - last <= 1.1 * greedy
     assert all(oracle.are_independent(circuit[1:] for circuit in result.circuits))
     assert not any(oracle.are_independent(result.circuits))
     return result

@@ -7,7 +7,7 @@ import pytest
 
 import matroid_client as mc
 from matroid_client.analysis.experiments.instances import partly_wrong
-from matroid_client.hints.model import Model
+from matroid_client.hints.knowledge import Model
 from tests.support import reference
 from tests.support.graphs import check_forests, graphic
 from tests.support.hints import model_of, table
@@ -19,7 +19,7 @@ GRAPH = graphic(nx.compose(nx.complete_graph(20), nx.gnm_random_graph(150, 300, 
 
 @pytest.fixture
 def without_a_server(monkeypatch):
-    monkeypatch.setattr(Model, "_hosted", lambda model, _: KernelOracle(model._structure))
+    monkeypatch.setattr(Model, "_hosted", lambda model, _: KernelOracle(model._definition))
 
 
 def test_a_right_model_costs_a_few_elements_for_each():

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import matroid_client as mc
-from matroid_client.hints.matching import match, with_edited_rows
+from matroid_client.hints.knowledge import match
+from matroid_client.hints.predictors.graphic import with_edited_rows
 from tests.support.graphs import forest_weight
 from tests.support.hints import table
 from tests.support.local import KernelOracle

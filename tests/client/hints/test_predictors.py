@@ -1,6 +1,5 @@
 """Each predictor against the textbook definition of the matroid that it stands for."""
 
-import json
 import random
 
 import networkx as nx
@@ -8,14 +7,11 @@ import numpy as np
 import pytest
 
 from matroid_client.algorithms.arrays import Sets
-from matroid_client.hints.predictors import shortening
-from matroid_client.hints.predictors.asked import AskedPredictor
+from matroid_client.hints.knowledge import Model
+from matroid_client.hints.predictors import SavedPredictor, shortening
 from matroid_client.hints.predictors.binary import BinaryPredictor
-from matroid_client.hints.predictors.families import predictor_for
-from matroid_client.hints.predictors.flats import are_nested, flats
-from matroid_client.hints.predictors.laminar import LaminarPredictor
-from matroid_client.hints.predictors.saved import SavedPredictor
-from matroid_server.matroids import parse_definition
+from matroid_client.hints.predictors.laminar import LaminarPredictor, are_nested, quotas_in
+from tests.support.hints import model_of
 from tests.support.local import KernelOracle
 from tests.support.reference import independent_sets, random_definition
 
@@ -72,15 +68,11 @@ def check_exact(prediction, independent, order):
         *("transversal", "laminar", "truncation", "direct-sum", "linear", "dual"),
     ],
 )
-def test_a_model_predicts_its_own_greedy_run_and_circuits(family):
+def test_a_model_predicts_its_own_greedy_run_and_circuits(family, monkeypatch):
+    monkeypatch.setattr(Model, "_hosted", lambda model, _: KernelOracle(model._definition))
     for definition, independent, order in cases(family):
-        parsed = definition_as_stored(definition)
-        predictor = predictor_for(parsed, SAME) or AskedPredictor(SAME, KernelOracle(definition))
-        check_exact(predictor.predict(order), independent, order)
-
-
-def definition_as_stored(definition):
-    return json.loads(parse_definition(definition).canonical())
+        hint = model_of(definition).matched_to(KernelOracle(definition), None)
+        check_exact(hint.predict(order), independent, order)
 
 
 def test_a_table_read_as_a_matrix_predicts_a_graph_in_any_order():
@@ -121,7 +113,7 @@ def test_one_crossing_circuit_among_many_shows_that_a_table_is_not_nested():
 
 def test_a_table_read_as_quotas_predicts_groups_in_any_order():
     for _, independent, order in cases("partition"):
-        predictor = LaminarPredictor(SAME, flats(table_of(independent), SIZE))
+        predictor = LaminarPredictor(SAME, quotas_in(table_of(independent), SIZE))
         check_exact(predictor.predict(order), independent, order)
 
 
@@ -129,7 +121,7 @@ def test_what_a_table_as_quotas_or_as_saved_calls_dependent_is_so_in_every_famil
     proposed = 0
     for _, independent, order in cases(None, 60):
         table = table_of(independent)
-        as_quotas = LaminarPredictor(SAME, flats(table, SIZE))
+        as_quotas = LaminarPredictor(SAME, quotas_in(table, SIZE))
         for predictor in as_quotas, SavedPredictor(SAME, table, SIZE):
             prediction = predictor.predict(order)
             for circuit in prediction.short_circuits(prediction.spanned).circuits().tuples():

@@ -10,8 +10,8 @@ from matroid_client.analysis.candidates import Function, run
 from matroid_client.analysis.experiments import instances
 from matroid_client.analysis.experiments.curves import grouped
 from matroid_client.analysis.experiments.lab import Lab
-from matroid_client.analysis.plotting import colour, drawing, literal
-from matroid_client.hints.model import Model
+from matroid_client.formats.plotting import colour, drawing, literal
+from matroid_client.hints.knowledge import Model
 from matroid_client.tasks.basis.solve import max_weight_basis
 from matroid_common.text import printable
 
@@ -49,9 +49,8 @@ def measure(lab: Lab) -> list[Point]:
         runs: list[tuple[str, float | None, Function]] = [(a, None, f) for a, f in cold.items()]
         for share in SHARES:
             # It has the oracle's labels, so they do not give away which elements are wrong.
-            model = Model(
-                instances.partly_wrong(matroids[name], share, lab.seed + 2), oracle.labels
-            )
+            changed = instances.partly_wrong(matroids[name], share, lab.seed + 2)
+            model = Model.read(lab.server, {**changed, "labels": list(oracle.labels)}, {})
             runs.append((HINTED, share, partial(max_weight_basis, hint=model, seed=lab.seed)))
         for algorithm, wrong, function in runs:
             done = run(algorithm, function, oracle, "basis")

@@ -9,7 +9,7 @@ from matroid_client.algorithms.arrays import Sets
 from matroid_client.algorithms.asking import Asking, each_with, queries_in
 from matroid_client.algorithms.circuit_search import Search, find_circuits
 from matroid_client.algorithms.group_testing import GroupTester
-from matroid_client.hints.predictors.prediction import Prediction, Predictor
+from matroid_client.hints.predictors import Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
 from matroid_client.oracle.batch import Batch, Ints
 from matroid_client.oracle.protocol import Oracle

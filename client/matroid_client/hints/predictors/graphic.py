@@ -3,9 +3,8 @@
 import numpy as np
 
 from matroid_client.algorithms.arrays import Indices, Sets
-from matroid_client.hints.matching import with_edited_rows
+from matroid_client.hints.predictors import Mended, Prediction, Predictor
 from matroid_client.hints.predictors.compiled import compiled
-from matroid_client.hints.predictors.prediction import Mended, Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
 from matroid_client.oracle.batch import Answers, Ints
 
@@ -48,6 +47,24 @@ class GraphPredictor(Predictor):
 
     def _predict(self, order: Ints) -> Prediction:
         return _GraphPrediction(order, self._ends[self._own[order]].ravel())
+
+
+def with_edited_rows(own: Ints, size: int) -> Ints:
+    """`own`, and each other element paired with an unmatched one in its place among the hint's.
+
+    `size` is the hint's. Such a pair has the same matched rows before and after it, so it is
+    probably one record that was edited.
+    """
+    padded = np.concatenate(([-1], own, [size]))
+    matched = np.concatenate(([0], np.flatnonzero(own >= 0) + 1, [len(own) + 1]))
+    shifts = padded[matched] - matched
+    others = np.flatnonzero(own < 0) + 1
+    after = matched.searchsorted(others)
+    partners = others + shifts[after]
+    paired = (shifts[after - 1] == shifts[after]) & ~np.isin(partners, own)
+    near = own.copy()
+    near[others[paired] - 1] = partners[paired]
+    return near
 
 
 class _GraphPrediction(Prediction):

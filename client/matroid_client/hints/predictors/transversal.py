@@ -3,8 +3,8 @@
 import numpy as np
 
 from matroid_client.algorithms.arrays import Indices, Sets
+from matroid_client.hints.predictors import Prediction, Predictor
 from matroid_client.hints.predictors.compiled import compiled
-from matroid_client.hints.predictors.prediction import Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
 from matroid_client.oracle.batch import Answers, Ints
 

@@ -8,8 +8,8 @@ from matroid_client.algorithms.basis import ALGORITHMS
 from matroid_client.algorithms.basis.state import BasisState, Setting
 from matroid_client.arguments import checked_choice, whole_number
 from matroid_client.errors import InvalidInput
-from matroid_client.hints.basis import run as hinted
-from matroid_client.hints.basis.hinting import Hinting
+from matroid_client.hints.basis import REVISION, hinted_basis
+from matroid_client.hints.checker import Checker
 from matroid_client.oracle.costs import CostFunction
 from matroid_client.running.resume.job import Method
 
@@ -24,7 +24,7 @@ def start(
     weights: Sequence[float] | None,
     circumference: int | None,
     seed: int,
-    hinting: Hinting | None = None,
+    hinting: Checker | None = None,
 ) -> tuple[Asking[None], Method]:
     """The chosen algorithm, and all that its queries depend on."""
     algorithm = checked_choice("algorithm", name, ALGORITHMS)
@@ -48,8 +48,8 @@ def start(
     )
     if hinting is None:
         return algorithm.run(state, setting), Method(name, algorithm.revision, settings)
-    settings |= {"hint": hinting.hint.fingerprint, "hint revision": hinted.REVISION}
-    asking = hinted.run(state, setting, hinting, algorithm.run, is_auto=name == "auto")
+    settings |= {"hint": hinting.hint.fingerprint, "hint revision": REVISION}
+    asking = hinted_basis(state, setting, hinting, algorithm.run, is_auto=name == "auto")
     return asking, Method(name, algorithm.revision, settings)
 
 

@@ -9,17 +9,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from matroid_client.algorithms.arrays import Sets
-from matroid_client.algorithms.asking import Asking, each_with
+from matroid_client.algorithms.arrays import NO_SETS, Sets
+from matroid_client.algorithms.asking import Asking, each_with, seeded
+from matroid_client.algorithms.basis import ALGORITHMS
 from matroid_client.algorithms.basis.state import BasisState
+from matroid_client.algorithms.basis.state import Setting as BasisSetting
 from matroid_client.algorithms.group_testing import GroupTester
 from matroid_client.errors import InvalidInput, LoopError
-from matroid_client.hints.basis.hinting import Hinting
-from matroid_client.hints.basis.run import REVISION
+from matroid_client.hints.basis import REVISION, hinted_basis
+from matroid_client.hints.checker import Checker
 from matroid_client.hints.hint import Hint
 from matroid_client.oracle.batch import EMPTY, Batch, Ints
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.tasks.basis.choosing import start
 from matroid_client.tasks.partition.algorithms.state import PartitionState, Setting
 from matroid_client.tasks.partition.result import PartitionResult
 
@@ -34,13 +35,14 @@ class ModelStart:
         """`solve` partitions the model, on a server of the user's own."""
         if hint.model is None:
             raise InvalidInput("a table of circuits does not help a partition; give a model")
-        self._hint = hint
-        known = np.flatnonzero(hint.known).astype(np.int32)
-        each_alone = Batch.of([each_with(EMPTY, np.arange(len(known), dtype=np.int32))])
-        placeable = known[hint.model(known).answer(each_alone)]
-        guess = solve(hint.model(placeable))
-        self._parts = Sets.of(guess.parts or ()).renamed(placeable)
-        self._crowd = placeable[list(guess.witness.elements)] if guess.witness else EMPTY
+        self._hint, self._parts, self._crowd = hint, NO_SETS, EMPTY
+        with hint.attempt():
+            known = np.flatnonzero(hint.known).astype(np.int32)
+            each_alone = Batch.of([each_with(EMPTY, np.arange(len(known), dtype=np.int32))])
+            placeable = known[hint.model(known).answer(each_alone)]
+            guess = solve(hint.model(placeable))
+            self._parts = Sets.of(guess.parts or ()).renamed(placeable)
+            self._crowd = placeable[list(guess.witness.elements)] if guess.witness else EMPTY
         digest = hashlib.sha256(self._parts.members.tobytes() + self._crowd.tobytes()).hexdigest()
         self.settings = {"hint": hint.fingerprint, "hint revision": REVISION, "start": digest[:16]}
         """All else that the queries depend on, for a resume file."""
@@ -74,14 +76,12 @@ class ModelStart:
         others = np.setdiff1d(np.arange(state.size, dtype=np.int32), self._crowd)
         search = BasisState(np.concatenate((others, setting.random.permutation(self._crowd))))
         search.reject(others)
-        hinting = Hinting(self._hint, ())
-        asking, _ = start(
-            "auto", search, setting.price, weights=None, circumference=None, seed=0, hinting=hinting
-        )
-        yield from asking
+        checker, auto = Checker(self._hint), ALGORITHMS["auto"].run
+        own = BasisSetting(price=setting.price, random=seeded(0), weights=None, circumference=None)
+        yield from hinted_basis(search, own, checker, auto, is_auto=True)
         state.found_witness(self._crowd, search.basis)
         # An element that is in the witness by mistake adds to its rank, and is in no circuit.
-        circled = _in_circuits(search.basis, hinting.circuits(search.place))
+        circled = _in_circuits(search.basis, checker.kept_circuits(search.place))
         if len(circled):
             state.found_witness(circled, np.intersect1d(circled, search.basis))
 

@@ -187,5 +187,5 @@ def test_matchings_are_found_not_to_be_a_matroid():
     edges = [random.sample(range(30), 2) for _ in range(200)]
     matchings = FunctionOracle(200, lambda q: len({v for e in q for v in edges[e]}) == 2 * len(q))
     quotas = KernelOracle(partition([random.randrange(15) for _ in edges]))
-    with pytest.raises(mc.NotAMatroid, match="the second oracle is not a matroid"):
+    with pytest.raises(mc.NotAMatroid, match="oracle 2 of 2 is not a matroid"):
         mc.intersect(quotas, matchings, random.sample(range(999), 200), largest=True)

@@ -2,31 +2,29 @@
 
 The elements arrive in a random order, a window at a time, and join the members if they can. One
 that they span gets a search for its circuit. Early circuits are cheap, since the members are few,
-and they show where to look for later ones (`layout`) and which members to exchange (`pivoting`).
+and they show where to look for later ones (`layout`) and which members to exchange (`members`).
 """
 
 import numpy as np
 
 from matroid_client.algorithms.arrays import Indices
 from matroid_client.algorithms.asking import Asking, Random, each_with, together
-from matroid_client.algorithms.narrowing import THRIFTY, Chunks, Narrowing
+from matroid_client.algorithms.circuit_search import THRIFTY, Chunks, Narrowing
 from matroid_client.oracle.batch import EMPTY, Ints
 from matroid_client.tasks.circuits.algorithms.layout import Layout, lay_out
-from matroid_client.tasks.circuits.algorithms.members import Offers
-from matroid_client.tasks.circuits.algorithms.pivoting import shorten
+from matroid_client.tasks.circuits.algorithms.members import Offers, shorten
 from matroid_client.tasks.circuits.state import CircuitsState
 
 # A window is sized to add this share to the circuits, and at most this share to the elements seen.
 # Smaller waves know more of the circuits before them, and take more requests.
 GROWTH = 0.33
-# Nothing is known yet, and every search pays in full.
+# The first window is small, since its searches have no earlier circuits to learn from.
 FIRST_WINDOW = 32
-# Windows grow faster once the members have stopped changing, as there is little left to learn,
+# Once the members have stopped changing there is little left to learn, so a window may be this many
+# times as large as all before it.
 FAST_GROWTH = 2
-# and until they hold this share of the elements, as they add little to the bill.
+# Windows grow that fast until they hold this share of the elements too, as early ones cost little.
 EARLY_SHARE = 0.05
-# A short screen must promise to save this share of a full one, or it is not worth a request.
-LEAST_SAVING = 0.1
 
 
 class Waves:
@@ -75,7 +73,7 @@ class Waves:
         return window
 
     def _offer(self, elements: Ints) -> Asking[None]:
-        """If all of the last window fitted, these may too."""
+        """Offer these to the members: all at once first, if all of the last window fitted."""
         if self._rate or not (yield from self._offers.whole(elements)):
             yield from self._offers.in_turn(elements)
 
@@ -91,7 +89,7 @@ class Waves:
         chances = self._rate / (1 + beyond * (1 + beyond / 2))
         sizes = np.arange(layout.core, rank + 1)
         savings = chances * (2 * rank - sizes) - sizes
-        return int(sizes[savings.argmax()]) if savings.max() > LEAST_SAVING * rank else 0
+        return int(sizes[savings.argmax()]) if savings.max() > 0 else 0
 
     def _search(self, layout: Layout, screen: int, near: Ints, far: Ints) -> Asking[None]:
         """The first `screen` members span each of `near`, and all members span each of `far`."""

@@ -22,8 +22,10 @@ _ACTIVATED_SHARE = 0.5
 _LEAST_ACTIVATED = 32
 # The most elements that one round prices, which bounds its memory.
 _MOST_PRICED = 1 << 15
-# The lead changes only for circuits this many times cheaper, and only this often.
+# The matroid that does the pricing, the *lead*, hands over if the other's circuits are this many
+# times cheaper.
 _CHEAPER = 2
+# Each change of lead solves the active elements afresh, so there are at most this many.
 _MOST_CHANGES_OF_LEAD = 3
 
 

@@ -4,35 +4,46 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from matroid_client.algorithms.asking import Asking, each_with, separately
+from matroid_client.algorithms.asking import Asking, ask, each_with
 from matroid_client.algorithms.circuit_search import Search, find_circuits
+from matroid_client.algorithms.exchange_table import ExchangeTable
 from matroid_client.errors import NotAMatroid
+from matroid_client.hints.checker import Checker
 from matroid_client.oracle.batch import EMPTY, Answers, Ints, PrefixGroup
 from matroid_client.oracle.costs import CostFunction
-from matroid_client.tasks.intersection.algorithms.advice import Adviser
-from matroid_client.tasks.intersection.algorithms.extending import extend, parallel_pairs
-from matroid_client.tasks.intersection.algorithms.locating import locate
-from matroid_client.tasks.intersection.algorithms.spans import Exact, Spans
+from matroid_client.tasks.intersection.algorithms.spans import (
+    Exact,
+    Spans,
+    extend,
+    locate,
+    parallel_pairs,
+)
 from matroid_client.tasks.intersection.algorithms.splitting import Half
-from matroid_client.tasks.intersection.algorithms.table import Table
 
-# While circuits look like groups, this many are bought before the rest try them.
+# While no two circuits overlap, as among quotas, only this many new ones are sought at first.
+# The other elements are then tried against those, since the circuit of one item spans its group.
 _FIRST_STAGE = 4
-# Pairs are tried while at least this share of the supports are single members,
+# New elements are asked about in pairs while at least this share of the circuits have two elements.
 _PARALLEL_SHARE = 0.25
-# and the whole basis costs at least this many pairs to ask about.
+# Pairs are worth trying only if one query of the whole basis costs as much as this many of them.
 _PAIRS_IN_A_BASIS = 8
+# While at least this share of its proposals hold, a hint's word that there is no circuit is
+# reason enough not to search for one.
+_RELIABLE = 0.5
 
 
 class Side:
-    """A table for the elements that have mattered, and spans for the rest.
+    """An exchange table for the elements that may matter, and a spanning set for each of the rest.
 
-    An element's level is a share up to which it is proven to be no better than the chosen set.
+    An element's *level* is the least share among chosen members that are known to span it, or 0.
+    With a share of at most its level, the element cannot improve this matroid's chosen set.
     """
 
-    def __init__(self, name: str, weights: Exact, price: CostFunction, adviser: Adviser) -> None:
-        self.name, self._weights, self._price, self._adviser = name, weights, price, adviser
-        self.table, self._spans = Table(), Spans(len(weights))
+    def __init__(
+        self, name: str, weights: Exact, price: CostFunction, checker: Checker | None
+    ) -> None:
+        self.name, self._weights, self._price, self._checker = name, weights, price, checker
+        self.table, self._spans = ExchangeTable(), Spans(len(weights))
         self._in_table: Answers = np.zeros(len(weights), np.bool_)
         self._loops: Answers = np.zeros(len(weights), np.bool_)
         self.levels: Exact = np.zeros_like(weights)
@@ -72,7 +83,7 @@ class Side:
         """Try to prove that each waiting element has the level that it needs."""
         outside = ~self._in_table[elements]
         elements, needed = elements[outside], needed[outside]
-        unsettled = yield from self._take_advice(elements)
+        unsettled = yield from self._check_hint(elements)
         elements, needed = elements[unsettled], needed[unsettled]
         if self.table.support and self._has_groups():
             yield from self._locate(elements[~self._spans.small[elements]])
@@ -90,14 +101,7 @@ class Side:
 
     def check_pivots(self) -> Asking[bool]:
         """Is the basis still independent, and does each changed support span its holders?"""
-        if not self.table.entered:
-            return True
-        groups = [
-            each_with(np.array(support.members, np.int32), np.fromiter(support.holders, np.int32))
-            for support in self.table.changed
-        ]
-        answers = yield [separately([self._basis()]), *groups]
-        return bool(answers[0] and not answers[1:].any())
+        return not self.table.entered or (yield from self.table.check_pivots(self._basis()))
 
     def learn_from_failure(self, entered: list[int]) -> Asking[bool]:
         """Find out why pivots on these elements failed. Returns whether anything was learned.
@@ -126,7 +130,7 @@ class Side:
 
     def _basis(self) -> Ints:
         """From the highest level to the lowest."""
-        basis = np.fromiter(self.table.through, np.int32)
+        basis = self.table.basis
         return basis[np.argsort(-self.levels[basis], kind="stable")]
 
     def _most_used_first(self) -> Ints:
@@ -164,27 +168,51 @@ class Side:
             self._spans.add_prefixes(elements[spanned], chain, lengths[spanned])
             self.levels[elements[spanned]] = self.levels[chain[lengths[spanned] - 1]]
 
-    def _take_advice(self, elements: Ints) -> Asking[Answers]:
-        """Check the hint's circuits. Returns which elements are still worth a search."""
-        if not self._adviser.has_hint:
-            return np.ones(len(elements), np.bool_)
-        held, unspanned = yield from self._adviser.circuits(self._basis(), elements)
-        found = np.fromiter(held, np.int32)
-        self._record(found, list(held.values()))
-        self._read_spans(found)
-        return ~np.isin(elements, np.concatenate((found, unspanned)))
+    def _check_hint(self, elements: Ints) -> Asking[Answers]:
+        """Check the hint's circuits for these. Returns which of them are still worth a search."""
+        checker, unsettled = self._checker, np.ones(len(elements), np.bool_)
+        if not (checker and len(elements)) or checker.hint.failed:
+            return unsettled
+        with checker.hint.attempt():
+            proposals = checker.hint.circuits_in(self._basis(), elements)
+            proposals = proposals.take(proposals.sizes > 1)
+            held = proposals.take((yield from checker.check(proposals)))
+            self._spans.add_sets(held.elements, list(held.rests), held.rest_of)
+            self._read_spans(held.elements)
+            unsettled = ~np.isin(elements, held.elements)
+            if checker.held and checker.held >= _RELIABLE * checker.proposals:
+                unsettled &= ~checker.hint.known[elements] | np.isin(elements, proposals.elements)
+        return unsettled
+
+    def _extend_by_hint(self, basis: Ints, elements: Ints) -> Asking[tuple[Ints, Ints]]:
+        """Elements that can join `basis` together, and those that may still be unspanned."""
+        checker = self._checker
+        if not (checker and len(elements)) or checker.hint.failed:
+            return EMPTY, elements
+        with checker.hint.attempt():
+            likely = np.isin(
+                elements, checker.hint.predict(np.concatenate((basis, elements))).basis
+            )
+            joining, others = elements[likely], elements[~likely]
+            if len(joining) and not (yield from ask(basis, joining)):
+                return EMPTY, np.concatenate((joining, others))
+            proposals = checker.hint.circuits_in(np.concatenate((basis, joining)), others)
+            proposals = proposals.take(proposals.sizes > 1)
+            spanned = proposals.elements[(yield from checker.check(proposals))]
+            return joining, others[~np.isin(others, spanned)]
+        return EMPTY, elements
 
     def _extend_basis(self, elements: Ints) -> Asking[None]:
         """Add some of the elements to the basis, so that it spans them all."""
         basis = self._basis()
-        advised, elements = yield from self._adviser.extension(basis, elements)
+        hinted, elements = yield from self._extend_by_hint(basis, elements)
         copies = originals = EMPTY
         if self._pairs_pay(len(elements)):
             copies, originals = yield from parallel_pairs(elements)
         more = yield from extend(
-            np.concatenate((basis, advised)), elements[~np.isin(elements, copies)]
+            np.concatenate((basis, hinted)), elements[~np.isin(elements, copies)]
         )
-        added = np.concatenate((advised, more))
+        added = np.concatenate((hinted, more))
         self.table.extend(added.tolist())
         self._in_table[added] = True
         inside = self._in_table[originals]
@@ -192,7 +220,7 @@ class Side:
 
     def _find_supports(self, elements: Ints) -> Asking[None]:
         """Where there are groups, a circuit that one element has paid for may serve the next."""
-        yield from self._take_advice(elements[~self._spans.small[elements]])
+        yield from self._check_hint(elements[~self._spans.small[elements]])
         stage = max(_FIRST_STAGE, len(self.table.supports()))
         while len(elements):
             if self._has_groups():
@@ -220,7 +248,11 @@ class Side:
         self._spans.add_sets(elements[found], [groups[group] for group in used.tolist()], which)
 
     def _adopt(self, elements: list[int]) -> list[Search]:
-        """Turn small spans into supports. Returns a search for each that pivots have blurred."""
+        """Put in the table elements for which a small spanning set is known.
+
+        Members of that set may have left the basis since, and their own circuits stand in for them.
+        If that makes the set larger, a search for the circuit within it is returned instead.
+        """
         table, searches = self.table, []
         for element in elements:
             span = self._spans.members(element)

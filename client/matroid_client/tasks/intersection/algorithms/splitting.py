@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from heapq import heapify, heappop, heappush
 from itertools import pairwise
 
-from matroid_client.tasks.intersection.algorithms.table import Support, Table
+from matroid_client.algorithms.exchange_table import ExchangeTable, Support
 
 # Where a path ends if its last element is dropped, or is added with nothing in exchange.
 _NOTHING = -1
@@ -29,7 +29,7 @@ class Half:
     No chosen share is negative, and no other element's share is above its `level`.
     """
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: ExchangeTable) -> None:
         self.table = table
         self.share: dict[int, int] = {}
         self.chosen: set[int] = set()
@@ -84,7 +84,7 @@ class Half:
 class Splitting:
     """The two halves, and the steps that are left before their chosen sets agree."""
 
-    def __init__(self, tables: Sequence[Table], weights: Sequence[int]) -> None:
+    def __init__(self, tables: Sequence[ExchangeTable], weights: Sequence[int]) -> None:
         self.halves = [Half(table) for table in tables]
         self.lead = 0
         """The half that is given as much of each weight as it can take."""

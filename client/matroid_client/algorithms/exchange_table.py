@@ -1,6 +1,16 @@
-"""One matroid on some of its elements: a basis, and for each other one members that span it."""
+"""A basis of some elements, the circuit of each other one, and exchanges between the two.
+
+When e takes the place of a member x of its circuit C, every other circuit D through x changes. In
+a binary matroid it becomes the symmetric difference of C and D, which is a pivot over GF(2). In any
+matroid the new circuit lies within their union. Only the oracle can tell which kind this one is.
+"""
 
 from collections.abc import Iterable
+
+import numpy as np
+
+from matroid_client.algorithms.asking import Asking, each_with, separately
+from matroid_client.oracle.batch import Ints
 
 Members = tuple[int, ...]
 
@@ -19,7 +29,7 @@ class Support:
         self.holders: dict[int, None] = {}
 
 
-class Table:
+class ExchangeTable:
     """Pivots ask nothing. They are guesses until they are confirmed, and can be taken back.
 
     Dictionaries stand in for sets, because the order of iteration decides later queries.
@@ -39,6 +49,10 @@ class Table:
         self._left: list[int] = []
         self._before: dict[Support, tuple[Members, Members]] = {}
         self._by_members: dict[Members, Support] = {}
+
+    @property
+    def basis(self) -> Ints:
+        return np.fromiter(self.through, np.int32)
 
     @property
     def changed(self) -> list[Support]:
@@ -93,8 +107,17 @@ class Table:
         self.entered.append(entering)
         self._left.append(leaving)
 
+    def check_pivots(self, basis: Ints) -> Asking[bool]:
+        """Is the basis independent, and does each changed support span its holders?"""
+        groups = [
+            each_with(np.array(support.members, np.int32), np.fromiter(support.holders, np.int32))
+            for support in self.changed
+        ]
+        answers = yield [separately([basis]), *groups]
+        return bool(answers[0] and not answers[1:].any())
+
     def confirm(self) -> None:
-        """Keep the pivots. In a binary matroid, those on circuits leave circuits."""
+        """Keep the pivots. In a binary matroid, a pivot on exact circuits leaves exact circuits."""
         if self.binary and self.minimal.union(self._left).issuperset(self.entered):
             self.minimal.update(self._left)
         else:
