@@ -45,6 +45,42 @@ def test_orderly_graphs_take_far_fewer_requests_than_with_auto(graph):
     assert ours.bill.cost <= 6 * auto.bill.cost
 
 
+class Watched(KernelOracle):
+    most_queries = 0
+
+    def send(self, batch):
+        self.most_queries = max(self.most_queries, len(batch))
+        return super().send(batch)
+
+
+def in_groups(count, capacity):
+    groups = Random(0).choices(range(count), k=6000)
+    return {"family": "partition", "groups": groups, "capacities": capacity}
+
+
+MANY_SMALL_PARTS = {
+    "rank 3": {"family": "uniform", "size": 6000, "rank": 3},
+    "5 groups": in_groups(5, capacity=2),
+    "20 groups": in_groups(20, capacity=1),
+}
+
+
+@pytest.mark.parametrize("name", MANY_SMALL_PARTS)
+def test_many_small_parts_cost_a_few_times_what_auto_pays(name):
+    oracle = Watched(MANY_SMALL_PARTS[name])
+    ours, auto = parallel(oracle), mc.partition(KernelOracle(MANY_SMALL_PARTS[name]))
+    assert ours.size == auto.size
+    assert ours.bill.cost <= 6 * auto.bill.cost
+    assert oracle.most_queries <= 2 * oracle.size
+
+
+def test_many_small_bases_are_packed_with_no_request_far_larger_than_the_input():
+    groups = [0] * 1000 + [1] * 500 + [2] * 4500
+    oracle = Watched({"family": "partition", "groups": groups, "capacities": 1})
+    assert mc.pack(oracle).size == 500
+    assert oracle.most_queries <= 2 * oracle.size
+
+
 def test_an_oracle_that_takes_single_queries_gives_the_same_parts_and_bill():
     groups = [element % 7 // 2 for element in range(70)]
     kernel = parallel(KernelOracle({"family": "partition", "groups": groups, "capacities": 1}))

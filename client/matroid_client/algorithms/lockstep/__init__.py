@@ -1,4 +1,4 @@
 """Push-relabel with every search in the same few requests. Packing bases uses it too."""
 
 # Goes up whenever this package comes to ask other queries.
-REVISION = 1
+REVISION = 2

@@ -16,7 +16,7 @@ from matroid_client.algorithms.arrays import (
 )
 from matroid_client.algorithms.lockstep.sets import POOL, Layout, LevelledSets, Probes, Rows
 from matroid_client.errors import NotAMatroid
-from matroid_client.oracle.batch import Answers
+from matroid_client.oracle.batch import Answers, Ints
 
 # When the pool is small, its elements try several sets at once, for this share of the effort.
 WIDE = 0.5
@@ -60,7 +60,7 @@ class Screening:
         self._tried, self._streak = sets.tried.take(going), sets.streak.take(going)
         self._pooled = pooled = owners == POOL
         width = int(WIDE * self._effort) // max(1, int(np.count_nonzero(pooled)))
-        wanted = np.maximum(np.where(pooled, max(1, width), 1), self._streak)
+        wanted = np.maximum(np.where(pooled, max(1, width), 1), self._paces())
         self._counts = counts = np.minimum(wanted, sets.count - self._tried)
 
         # From here on, arrays have one entry for each try.
@@ -76,6 +76,20 @@ class Screening:
         both = np.concatenate((self._asked, self._also))
         prefixes = np.concatenate((tops.take(self._asked), sizes.take(self._also)))
         return Probes.singly(rows.take(both), prefixes, elements.take(both))
+
+    def _paces(self) -> Ints:
+        """Each element's refusals in a row, but 1 for all except the n/k that have had the most.
+
+        If every set refuses those few, their basis spans most of the others, which are then spared
+        k refusals each. It also keeps a request to O(n) queries, however many sets there are.
+        """
+        streaks, most = self._streak, self._sets.size // self._sets.count + 1
+        if np.count_nonzero(streaks > 1) <= most:
+            return streaks
+        leaders = stable_order(streaks.max() - streaks)[:most]
+        paces = np.ones_like(streaks)
+        paces[leaders] = streaks[leaders]
+        return paces
 
     def learn(self, independent: Answers) -> None:
         sets, going, counts = self._sets, self.going, self._counts

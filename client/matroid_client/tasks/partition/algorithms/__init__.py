@@ -8,7 +8,7 @@ from matroid_client.tasks.partition.algorithms.state import Algorithm
 # Resume files of version 1 hold no facts, so auto and push-relabel must keep their queries.
 ALGORITHMS = {
     "auto": Algorithm(auto_partition, revision=1),
-    "parallel": Algorithm(parallel_partition, revision=1),
+    "parallel": Algorithm(parallel_partition, revision=2),
     "push-relabel": Algorithm(push_relabel, revision=1),
 }
 

@@ -19,6 +19,8 @@ from matroid_client.tasks.partition.algorithms.state import PartitionState, Sett
 BOLDEST, TIMIDEST = 0.5, 0.15
 # In between, the share falls by this factor times the part of the sets that one element has tried.
 CAUTION = 3.0
+# Among very many sets nobody tries a large part, so there this many tries show that room is scarce.
+LONG_SEARCH = 4
 # More sets are dissolved when the pool is down to this share of what the last ones held,
 DRAINED = 0.3
 # and at most this many of its elements for each set have risen, which hints that k is too small.
@@ -60,10 +62,12 @@ def _descend(state: PartitionState, lockstep: Lockstep) -> Asking[None]:
 
 
 def _share(lockstep: Lockstep) -> float:
-    if lockstep.layout.levels > 1:
+    """The share of the sets to dissolve next, which falls as room gets harder to find."""
+    sets, tries = lockstep.sets, int(lockstep.sets.tried.max())
+    many_small_sets = sets.count**2 > sets.size
+    if lockstep.layout.levels > 1 or (many_small_sets and tries >= LONG_SEARCH):
         return TIMIDEST
-    most_tried = int(lockstep.sets.tried.max()) / lockstep.sets.count
-    return max(TIMIDEST, BOLDEST / (1 + CAUTION * most_tried))
+    return max(TIMIDEST, BOLDEST / (1 + CAUTION * (tries / sets.count)))
 
 
 def _look_for_parts(state: PartitionState, lockstep: Lockstep) -> None:
