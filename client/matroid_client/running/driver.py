@@ -125,6 +125,8 @@ def drive(
         if job.resume is None
         else open_journal(job.resume, oracles, job.problem, job.method)
     )
+    # Fetched first, so that no failure can come between the paid answers and the result.
+    ground_set = notebook.GroundSet(oracles[0]) if oracles else None
     with deferred_interrupts(), recording as journal, notebook.progress_bar() as bar:
         if progress := job.progress or bar:
             account.on_reply = lambda bill: progress(Progress(bill, state.fraction, state.status))
@@ -135,9 +137,9 @@ def drive(
             raise  # There is no answer to be part of.
         except MatroidError as error:
             if account.bill.queries:
-                error.result = report(run.outcome("error"))
+                error.result = report(run.outcome("error"))._keeping(ground_set)
             raise
-        result = report(run.outcome(stop))
+        result = report(run.outcome(stop))._keeping(ground_set)
         if stop == "interrupt" or is_interrupted():
             raise Interrupted(result)
     return result
