@@ -1,16 +1,18 @@
 """Looking for answers that no matroid could give.
 
 No search short of asking about every set can prove that a check is a matroid. But a real check
-that is not one tends to fail near most of its maximal sets, so the search goes in rounds:
+that is not one tends to fail near most of its maximal sets. Three searches share the allowance:
 
-1. Grow a maximal set B in a random order. In a matroid all such sets have one size.
-2. Offer B elements from outside it. B + e holds one circuit only, so it becomes independent when
-   any member x of that circuit leaves. Elements that were refused early come first, since their
-   circuits are small and often come from a second rule.
-3. Move on to B + e - x, and repeat. On the way, ask about parts of B, and about B itself again.
+- One wanders from a maximal set B. In a matroid B + e holds one circuit only, so it becomes
+  independent when any member x of that circuit leaves. It goes on from B + e - x, and on the way
+  asks about parts of B, and about B in another order.
+- One grows new sets in random orders. In a matroid they all reach the same size.
+- One hunts among small sets for tiny circuits, such as a forbidden pair, and brings them into B.
+  Those often come from a second rule that the other searches seldom meet.
 
 A violation is only ever built from answers that were really given. Every set is asked about in
-ascending order, but for the probes that test whether the order matters.
+ascending order, but for the probes that test whether the order matters. A larger allowance only
+adds queries at the end, so a resume file lets a search go on.
 
 References:
     Oxley, Matroid Theory, section 1.1, for the axioms and the single circuit of B + e.
@@ -19,7 +21,6 @@ References:
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from itertools import chain, combinations, islice
 
 import numpy as np
@@ -38,6 +39,10 @@ _ALWAYS_AFFORDED = 4
 # The smallest violation of the exchange axiom rests on this many answers. The search leaves enough
 # of its allowance to ask for them once more.
 _RESERVED_QUERIES = 4
+# The hunt keeps its sets so small that about one in this many is dependent.
+_HUNTED_AT_ONCE = 8
+# It wants circuits of up to this size. Larger ones are too rare in small sets.
+_TINY_CIRCUIT = 3
 
 Refusals = list[tuple[int, int]]
 """Elements that a growing set refused, each with the size that the set had then."""
@@ -48,55 +53,60 @@ class _Found(Exception):
         self.violation = violation
 
 
-class _Spent(Exception):
-    """The next queries would pass the allowance."""
-
-
 class Prober:
     """One search. What it has found and tried can be read whenever it yields."""
 
     def __init__(self, size: int, price: CostFunction, random: Random) -> None:
-        self._size, self._cost_function, self.random = size, price, random
-        self._deck = list(range(size))
+        self._size, self._cost_function, self._random = size, price, random
         self._largest: list[int] = []
+        """The largest independent set so far, which every other must be able to grow to match."""
         self._reserve = self._effort = 0
+        self._step = 1.0
         self.allowance = self.spent = 0
         self.violation: Violation | None = None
         self.saw_every_set = False
-        self.maximal_sets = self.offers = self.parts = 0
+        self.maximal_sets = self.swaps = self.parts = 0
 
     def audit(self, effort: int) -> Asking[None]:
         """Search for at most `effort` times the bill of greedy, or check a tiny ground set."""
         if self._size <= MOST_CHECKED_WHOLE:
             self.allowance = 2 * self._price_of_whole(self._size)
-            return self._search(self._ask_everything())
+            return self._search([[self._ask_everything()]])
         self.allowance = effort * self._size * self._price(1)
-        return self._search(self._from_nothing(effort))
+        return self._search([[self._start_from_nothing(effort)], self._three_searches()])
 
     def around(self, allowance: int, answers: Sequence[tuple[Sequence[int], bool]]) -> Asking[None]:
         """Search near sets whose answers are known, for `allowance` or else a small minimum."""
         self.allowance = max(allowance, 2 * self._price_of_whole(_ALWAYS_AFFORDED))
         if self._size <= MOST_CHECKED_WHOLE and self._price_of_whole(self._size) <= self.allowance:
-            return self._search(self._ask_everything())
-        return self._search(self._from_known(answers))
+            return self._search([[self._ask_everything()]])
+        return self._search([[self._start_from(answers)], self._three_searches()])
 
-    def _search(self, probes: Asking[None]) -> Asking[None]:
-        """Run probes until they find a violation, and then confirm it and make it small."""
+    def _search(self, stages: Iterable[Sequence[Asking[None]]]) -> Asking[None]:
+        """Run each stage of searches until one finds a violation. Then confirm it and shrink it."""
         try:
-            yield from probes
-        except _Spent:
-            return
+            for stage in stages:
+                if not (yield from self._share(stage)):
+                    return
         except _Found as found:
-            self.violation, self._effort = found.violation, 0
-            with suppress(_Spent):
-                yield from self._confirm()
-            self._reserve = sum(self._price(len(asked)) for asked, _ in self.violation.answers())
-            confirmed = self.violation
-            with suppress(_Spent):
-                yield from self._shrink()
-            if self.violation != confirmed:
-                with suppress(_Spent):
-                    yield from self._confirm()
+            self.violation, self._effort, self._reserve = found.violation, 0, 0
+            yield from self._share([self._confirm_and_shrink(found.violation)])
+
+    def _share(self, searches: Sequence[Asking[None]]) -> Asking[bool]:
+        """Serve whichever search has spent least, until one ends. False if the allowance ends."""
+        waiting, spent = [next(search, None) for search in searches], [0] * len(searches)
+        while (questions := waiting[turn := spent.index(min(spent))]) is not None:
+            cost = sum(map(self._price, questions[0].lengths.tolist()))
+            if self.spent + cost + self._reserve > self.allowance:
+                return False
+            answers = yield questions
+            self.spent += cost
+            spent[turn] += cost
+            try:
+                waiting[turn] = searches[turn].send(answers)
+            except StopIteration:
+                break
+        return True
 
     def _ask_everything(self) -> Asking[None]:
         """Ask about every set twice, smallest first, and test the axioms on the answers."""
@@ -114,102 +124,149 @@ class Prober:
                 raise _Found(violation)
         self.saw_every_set = True
 
-    def _from_nothing(self, effort: int) -> Asking[None]:
+    def _start_from_nothing(self, effort: int) -> Asking[None]:
         if not (yield from self._ask([])):
             raise _Found(Violation.of("empty", []))
         self._effort = effort
         members, refusals = yield from self._grow([], self._shuffled_ground_set(), self._size)
         self._effort = 0
         self.maximal_sets += 1
-        yield from self._rounds(members, refusals, self.spent)
+        self._set_largest(members)
+        yield from self._offer_again(members, refusals, self.spent)
 
-    def _from_known(self, answers: Sequence[tuple[Sequence[int], bool]]) -> Asking[None]:
-        members: list[int] = []
-        refusals: Refusals = []
+    def _start_from(self, answers: Sequence[tuple[Sequence[int], bool]]) -> Asking[None]:
         for elements, answer in answers:
             if (yield from self._ask(elements)) != answer:
                 yield from self._report_change(sorted(elements), not answer, elements)
-            if not answer and not elements:
-                raise _Found(Violation.of("empty", []))
+            members = list(elements)
             if not answer:
+                if not elements:
+                    raise _Found(Violation.of("empty", []))
                 members, refusals = yield from self._grow([], iter(elements), len(elements))
-                if len(members) == len(elements):
+                if not refusals:
                     raise _Found(Violation.of("repeatable", elements))
-            elif len(elements) > len(members):
-                members, refusals = list(elements), []
-        yield from self._rounds(members, refusals, self.allowance // 3)
+                yield from self._offer_again(members, refusals, self.spent)
+            self._set_largest(max(self._largest, members, key=len))
 
-    def _rounds(self, members: list[int], refusals: Refusals, share: int) -> Asking[None]:
-        """Probe each set for as much as it cost to grow, and then grow another."""
-        self._largest = members
+    def _three_searches(self) -> list[Asking[None]]:
+        return [self._wander(), self._regrow(), self._hunt()]
+
+    def _wander(self) -> Asking[None]:
+        members = self._largest
         while True:
-            self._reserve = _RESERVED_QUERIES * self._price(len(self._largest) + 1)
-            start = self.spent
-            for element, size in refusals:
-                if size == len(members) or self.spent - start > share // 2:
-                    break
-                yield from self._expect([*members, element], refusing=[*members[:size], element])
-                yield from self._swap_in(element, members, size)
-            members = yield from self._wander(members)
-            while self.spent - start < share:
-                members = yield from self._wander(members)
-            shuffled = self._shuffled(members)
-            if not (yield from self._ask_as_given([shuffled]))[0]:
-                yield from self._report_change(sorted(members), True, shuffled)
+            # Rules on a least number fail for small parts, and rules on one element for large ones.
+            order, probe = self._shuffled(members), self._random.randint(3)
+            if probe:
+                self.parts += 1
+                size = len(order) - 1 if probe == 1 else self._random.randint(len(order) + 1)
+                yield from self._expect(order[:size], within=members)
+            elif not (yield from self._ask_as_given([order]))[0]:
+                yield from self._report_change(sorted(members), True, order)
+            inside = set(members)
+            for element in islice((e for e in self._shuffled_ground_set() if e not in inside), 1):
+                members = yield from self._bring_in(element, order)
+
+    def _regrow(self) -> Asking[None]:
+        while True:
             start = self.spent
             members, refusals = yield from self._match(
                 [], self._shuffled_ground_set(), self._largest
             )
             self.maximal_sets += 1
-            share = self.spent - start
+            yield from self._offer_again(members, refusals, self.spent - start)
+            inside = set(members)
+            for element in islice((e for e in self._shuffled_ground_set() if e not in inside), 1):
+                if (yield from self._ask([*members, element])):
+                    yield from self._catch_up([*members, element])
+            if len(members) == self._size:
+                yield from self._expect(members, within=members)
 
-    def _wander(self, members: list[int]) -> Asking[list[int]]:
-        """Ask about a part of an independent set, and move to a set that holds a new element."""
-        self.parts += 1
-        # Rules on a least number fail for small parts, and rules on one element for large ones.
-        size = len(members) - 1 if self.parts % 2 else self.random.randint(len(members) + 1)
-        yield from self._expect(self._shuffled(members)[:size], within=members)
-        inside = set(members)
-        element = next((e for e in self._shuffled_ground_set() if e not in inside), None)
-        if element is None:
-            return members
-        if not (yield from self._ask([*members, element])):
-            return (yield from self._swap_in(element, members, len(members)))
-        members = [*members, element]
-        newcomers = iter(sorted(set(members).difference(self._largest)))
-        self._largest, _ = yield from self._match(self._largest, newcomers, members)
-        return members
+    def _hunt(self) -> Asking[None]:
+        size, most = 2, _TINY_CIRCUIT
+        while True:
+            sets = [[*islice(self._shuffled_ground_set(), size)] for _ in range(_HUNTED_AT_ONCE)]
+            answers = yield from self._ask_each(sets)
+            if all(answers):
+                size = max(2, min(size + 1 + size // 8, len(self._largest) // 2))
+                continue
+            size = max(2, size - 1 - size // 8)
+            circuit = yield from self._tiny_circuit(sets[answers.index(False)], most)
+            if circuit:  # From now on only smaller ones are news, but pairs always are.
+                most = max(2, len(circuit) - 1)
+            members = self._largest
+            for element in circuit:
+                if element not in members:
+                    order = sorted(self._shuffled(members), key=lambda e: e not in circuit)
+                    members = yield from self._bring_in(element, order)
 
-    def _swap_in(self, element: int, members: list[int], size: int) -> Asking[list[int]]:
-        """Exchange `element` for a member of its circuit, which is within the first `size`."""
-        self.offers += 1
-        order = self._shuffled(members[:size]) + self._shuffled(members[size:])
-        end = yield from self._first_refusing(element, order, -1, size)
+    def _tiny_circuit(self, dependent: list[int], most: int) -> Asking[list[int]]:
+        """A circuit in a dependent set, or [] as soon as it proves larger than `most`."""
+        circuit: list[int] = []
+        while len(circuit) < most:
+            end = yield from self._first_refusing(circuit, dependent, 0, len(dependent))
+            circuit, dependent = [*circuit, dependent[end - 1]], dependent[: end - 1]
+            if not dependent or not (yield from self._ask(circuit)):
+                return circuit
+        return []
+
+    def _offer_again(self, members: list[int], refusals: Refusals, cost: int) -> Asking[None]:
+        """Offer a grown set what it refused earliest, for a quarter of the `cost` of growing it."""
+        start = self.spent
+        for element, size in refusals:
+            if size == len(members) or self.spent - start > cost // 4:
+                break
+            yield from self._expect([*members, element], refusing=[*members[:size], element])
+            order = self._shuffled(members[:size]) + self._shuffled(members[size:])
+            yield from self._bring_in(element, order, size)
+
+    def _catch_up(self, independent: list[int]) -> Asking[None]:
+        """The largest set so far must be able to grow as large as this one."""
+        newcomers = iter(sorted(set(independent).difference(self._largest)))
+        grown, _ = yield from self._match(self._largest, newcomers, independent)
+        self._set_largest(max(self._largest, grown, key=len))
+
+    def _set_largest(self, members: list[int]) -> None:
+        self._largest, self._reserve = members, _RESERVED_QUERIES * self._price(len(members) + 1)
+
+    def _bring_in(
+        self, element: int, order: list[int], refused_at: int | None = None
+    ) -> Asking[list[int]]:
+        """An independent set of `element` and the independent `order`, less one member if need be.
+
+        That member is the last of its circuit. The search steps back from the end of the order, by
+        about as far as earlier circuits ended from it.
+        """
+        self.swaps += 1
+        high = len(order) + 1 if refused_at is None else refused_at
+        step = round(self._step)
+        while (low := min(high, len(order)) - step) >= 0:
+            if (yield from self._ask([*order[:low], element])):
+                break
+            high, step = low, 2 * step
+        end = yield from self._first_refusing([element], order, max(-1, low), high)
+        if end > len(order):
+            yield from self._catch_up([*order, element])
+            return [*order, element]
+        if refused_at is None:
+            self._step = (3 * self._step + len(order) - end + 1) / 4
         if end == 0:  # It is a loop.
-            return members
+            return order
         leaving = order[end - 1]
         rest = order[: end - 1] + order[end:]
         if end == len(order) or (yield from self._ask([*rest, element])):
             return [*rest, element]
         # There is a second circuit. Its last member and `leaving` each keep the element out.
-        second = yield from self._first_refusing(element, rest, end - 1, len(rest))
+        second = yield from self._first_refusing([element], rest, end - 1, len(rest))
         smaller, larger = [*rest[: second - 1], element], [*rest[:second], leaving]
-        yield from self._expect(larger, within=members)
+        yield from self._expect(larger, within=order)
         yield from self._expect([*smaller, leaving], refusing=[*order[:end], element])
         raise _Found(Violation.of("exchange", smaller, larger))
 
-    def _first_refusing(self, element: int, order: list[int], low: int, high: int) -> Asking[int]:
-        """The length of a prefix of `order` that refuses `element`, while one less accepts it.
-
-        `low` accepts and `high` refuses. A large circuit most likely ends at `high`.
-        """
-
-        def accepts(length: int) -> Asking[bool]:
-            return self._ask([*order[:length], element])
-
-        if high - low == 1 or (yield from accepts(high - 1)):
-            return high
-        return (yield from first_dependent(accepts, low, high - 1))
+    def _first_refusing(
+        self, base: list[int], order: list[int], low: int, high: int
+    ) -> Asking[int]:
+        """A length above `low` at which a prefix of `order` turns dependent along with `base`."""
+        return first_dependent(lambda length: self._ask(base + order[:length]), low, high)
 
     def _match(
         self, start: list[int], offered: Iterator[int], larger: list[int]
@@ -264,18 +321,13 @@ class Prober:
             dearer = self._price(members + 1) - self._price(members)
             self.allowance += self._effort * (self._size - members - refused) * dearer
 
-    def _confirm(self) -> Asking[None]:
-        """Ask once more. An answer that changes is the simpler fault, and takes its place."""
-        assert self.violation
-        self._reserve = 0
-        for elements, answer in self.violation.answers():
+    def _confirm_and_shrink(self, found: Violation) -> Asking[None]:
+        """Ask again, bring the two sets close together, and drop what they share in chunks."""
+        for elements, answer in found.answers():
             if (yield from self._ask(elements)) != answer:
                 self.violation = Violation.of("repeatable", elements)
                 return
-
-    def _shrink(self) -> Asking[None]:
-        """Bring the two sets close together, and then drop what they share, in halving chunks."""
-        assert self.violation
+        self.violation = found
         axiom = self.violation.axiom
         if axiom == "subset":
             yield from self._narrow_subset(*self.violation.sets)
@@ -301,7 +353,7 @@ class Prober:
             lambda count: self._ask(order[: len(order) - count]), 0, len(order) - len(part)
         )
         kept = len(order) - dropped
-        self.violation = Violation.of("subset", order[: kept + 1], order[:kept])
+        yield from self._adopt(Violation.of("subset", order[: kept + 1], order[:kept]))
 
     def _narrow_exchange(self, smaller: Sequence[int], larger: Sequence[int]) -> Asking[bool]:
         """Halve the difference, until the sets are X + a and X + b + c. Returns whether it did."""
@@ -318,8 +370,8 @@ class Prober:
         return (yield from self._adopt(Violation.of("exchange", *sets)))
 
     def _adopt(self, candidate: Violation) -> Asking[bool]:
-        """Take a smaller violation, if the oracle gives every answer that it rests on."""
-        for elements, answer in candidate.answers():
+        """Take a smaller violation, if the oracle twice gives every answer that it rests on."""
+        for elements, answer in 2 * candidate.answers():
             if (yield from self._ask(elements)) != answer:
                 return False
         self.violation = candidate
@@ -344,12 +396,11 @@ class Prober:
         self, ascending: Sequence[int], answer: bool, reordered: Sequence[int]
     ) -> Asking[None]:
         """A set got `answer`, and in another order the opposite. Tell the order from chance."""
-        self._reserve = 0
         orders = tuple(ascending), tuple(reordered)
-        with suppress(_Spent):
-            if (yield from self._ask_as_given(orders)) == [answer, not answer]:
-                raise _Found(Violation("repeatable", orders))
-        raise _Found(Violation("repeatable", orders[:1]))
+        self.violation, self._reserve = Violation("repeatable", orders[:1]), 0
+        if (yield from self._ask_as_given(orders)) == [answer, not answer]:
+            self.violation = Violation("repeatable", orders)
+        raise _Found(self.violation)
 
     def _ask(self, elements: Iterable[int]) -> Asking[bool]:
         return (yield from self._ask_each([elements]))[0]
@@ -360,12 +411,8 @@ class Prober:
     def _ask_as_given(self, sets: Sequence[Sequence[int]]) -> Asking[list[bool]]:
         if not sets:
             return []
-        cost = sum(self._price(len(elements)) for elements in sets)
-        if self.spent + cost + self._reserve > self.allowance:
-            raise _Spent
         lengths = np.array(list(map(len, sets)), np.int32)
         answers = yield [Group(EMPTY, np.fromiter(chain.from_iterable(sets), np.int32), lengths)]
-        self.spent += cost
         listed: list[bool] = answers.tolist()
         return listed
 
@@ -377,15 +424,15 @@ class Prober:
         return 2 * sum(self._price(subset.bit_count()) for subset in range(2**size))
 
     def _shuffled(self, elements: list[int]) -> list[int]:
-        return [elements[place] for place in self.random.permutation(len(elements)).tolist()]
+        return [elements[place] for place in self._random.permutation(len(elements)).tolist()]
 
     def _shuffled_ground_set(self) -> Iterator[int]:
-        """Shuffles only as far as it is read. A later call spoils an earlier one's order."""
-        deck = self._deck
+        """A Fisher-Yates shuffle that goes only as far as it is read."""
+        moved: dict[int, int] = {}
         for place in range(self._size):
-            other = self.random.randint(place, self._size)
-            deck[place], deck[other] = deck[other], deck[place]
-            yield deck[place]
+            other = self._random.randint(place, self._size)
+            yield moved.get(other, other)
+            moved[other] = moved.get(place, place)
 
 
 def _violation_at(size: int, allowed: set[frozenset[int]]) -> Violation | None:

@@ -30,7 +30,10 @@ def command(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Find a basis of greatest weight, or of least."""
+    """Find a basis of greatest weight, or of least.
+
+    Example: matroid basis roads.csv --minimize --output tree.json
+    """
     output.check(matroid, weights.weights_file, hint, solving.resume)
     opened = open_hinted(matroid, hint, reading, connection, needs_weights=not weights.weights_file)
     with opened as (oracle, matched):

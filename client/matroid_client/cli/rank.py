@@ -23,7 +23,10 @@ def command(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Find the size of a basis."""
+    """Find the size of a basis.
+
+    Example: matroid rank roads.csv
+    """
     output.check(matroid, hint, solving.resume)
     solver = partial(rank, algorithm=algorithm, circumference=circumference, tolerance=tolerance)
     with open_hinted(matroid, hint, reading, connection, needs_weights=False) as (oracle, matched):

@@ -23,7 +23,7 @@ from matroid_client.tasks.intersection.ground_set import labelled_one
 from matroid_client.tasks.registry import tasks
 
 
-def verify(
+def command(
     arguments: Annotated[
         list[str],
         Argument(
@@ -35,6 +35,9 @@ def verify(
     ignore_id: Annotated[
         bool, flag("ignore-id", "Accept a result that was found on another server.")
     ] = False,
+    no_probes: Annotated[
+        bool, flag("no-probes", "Do not test whether your own check is a matroid near the answer.")
+    ] = False,
     weights: Weights,
     hint: HintFile = None,
     sides: SideOptions,
@@ -43,7 +46,13 @@ def verify(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Check a saved result, optimality included, with fresh queries."""
+    """Check a saved result, optimality included, with fresh queries.
+
+    Your own check, or someone else's server, is only assumed to be a matroid. It is also probed
+    around the answer, for at most as much again. `matroid audit` searches further.
+
+    Example: matroid verify roads.csv tree.json
+    """
     if len(arguments) not in (2, 3):
         raise InvalidInput("verify takes SOURCE RESULT.json, or FIRST SECOND RESULT.json")
     *sources, result = arguments
@@ -62,6 +71,7 @@ def verify(
                 claimed,
                 weights=given,
                 hint=matched,
+                probe=not no_probes,
                 ignore_id=ignore_id,
                 budget=budget,
                 progress=report,

@@ -12,8 +12,7 @@ from matroid_client.algorithms.asking import separately
 from matroid_client.errors import OracleError, OracleRefused
 from matroid_client.http.address import matroid_path
 from matroid_client.http.documents import Description, Elements, understanding
-from matroid_client.http.pool import SessionPool
-from matroid_client.http.session import Session
+from matroid_client.http.session import Session, SessionPool
 from matroid_client.http.uploads import Upload
 from matroid_client.http.wire import SINGLE, best_wire
 from matroid_client.oracle.batch import Batch, Ints
@@ -38,7 +37,7 @@ class HttpOracle(Oracle):
         super().__init__(
             description.size, id=description.id, cost_function=description.cost_function
         )
-        self.name = description.name
+        self.name, self.axioms = description.name, description.axioms
         self.features = description.features
         self.notes = description.notes
         """How its file was read, if it was hosted from one just now."""

@@ -173,6 +173,15 @@ class Oracle(ABC):
         return elements.astype(np.int32, copy=False)
 
 
+def checked_oracle(oracle: object, name: str = "the matroid") -> Oracle:
+    if not isinstance(oracle, Oracle):
+        raise InvalidInput(
+            f"{name} must be an oracle, as from host, connect or FunctionOracle, "
+            f"not {type(oracle).__name__}"
+        )
+    return oracle
+
+
 def labels_of(oracles: Sequence[Oracle]) -> Sequence[str]:
     """The labels of the first of some oracles on one ground set that has any of its own."""
     own = (oracle.labels for oracle in oracles)

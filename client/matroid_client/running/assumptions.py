@@ -54,6 +54,13 @@ def probe(oracle: Oracle, allowance: int, known: Answered) -> Violation | None:
     return prober.violation
 
 
+def verdict(violation: Violation, oracles: Sequence[Oracle], number: int) -> str:
+    """A violation by the oracle at this place among a task's oracles, in words."""
+    which = "the oracle" if len(oracles) == 1 else f"oracle {number + 1} of {len(oracles)}"
+    labels = labels_of([oracles[number], *oracles])
+    return f"{which} is not a matroid: {violation.in_words(labels)}"
+
+
 def with_witness(
     error: NotAMatroid, oracles: Sequence[Oracle], last: dict[int, tuple[Batch, Answers]]
 ) -> NotAMatroid:
@@ -71,11 +78,10 @@ def with_witness(
     if violation is None and oracle.axioms == "assumed":
         with suppress(OracleError):  # It has failed already, and that is the news.
             violation = probe(oracle, oracle.bill.cost, known)
-    labels = labels_of([oracle, *oracles])
     if violation:
-        which = "the oracle" if len(oracles) == 1 else f"oracle {number + 1} of {len(oracles)}"
-        message = f"{which} is not a matroid: {violation.in_words(labels)}"
+        message = verdict(violation, oracles, number)
         return NotAMatroid(message, violation.sets, oracle=number, violation=violation)
+    labels = labels_of([oracle, *oracles])
     sets = [sorted(elements) for elements, _ in known]
     said = [f"{'allowed' if yes else 'refused'} {braced(sorted(q), labels)}" for q, yes in known]
     message = f"{error}; it last {' and '.join(said)}" if said else str(error)

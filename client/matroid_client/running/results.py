@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, ClassVar, Literal, Self
 
 from matroid_client import notebook
+from matroid_client.arguments import named
 from matroid_client.documents import Count, Flag
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import Oracle
@@ -14,6 +15,8 @@ Stop = Literal["budget", "interrupt", "tolerance", "error"]
 
 # A repr spells out a collection that fits in about half a line, and text of up to two lines.
 _SHOWN_ITEMS, _SHOWN_CHARACTERS, _SHOWN_TEXT = 10, 60, 200
+# As many named elements as fit on a line.
+_SHOWN_PINS = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +100,17 @@ class Result:
         return {
             field.name: getattr(self, field.name) for field in fields(self)[len(fields(Result)) :]
         }
+
+
+def pin_lines(include: Sequence[int], exclude: Sequence[int], labels: Sequence[str]) -> list[str]:
+    """How `include` and `exclude` were understood, since a label may look like a number."""
+    lines = []
+    for title, elements in ("Included", include), ("Excluded", exclude):
+        if elements:
+            shown = [named(element, labels) for element in elements[:_SHOWN_PINS]]
+            more = len(elements) - len(shown)
+            lines.append(f"{title}: {', '.join(shown)}" + (f" and {more:,} more" if more else ""))
+    return lines
 
 
 def _is_blank(value: object) -> bool:

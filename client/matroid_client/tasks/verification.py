@@ -1,20 +1,28 @@
 """Check a result's claims with fresh queries.
 
-Each task's `verify.py` shares no code with its algorithms, so that a mistake of theirs is not made
-twice. It tests each claim against a textbook certificate, after the checks that cost nothing.
+Each task's `verify.py` tests its claims against a textbook certificate, after the checks that cost
+nothing. A certificate proves something only about a matroid, so an oracle that is one only by
+assumption is then probed around the answer.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
-from matroid_client.arguments import checked_budget, checked_weights
+import numpy as np
+
+from matroid_client.arguments import Weights, checked_budget, checked_weights
 from matroid_client.errors import InvalidInput
+from matroid_client.hints.hint import Hint
 from matroid_client.hints.opening import HintSource, open_hint
+from matroid_client.oracle.axioms import Violation
+from matroid_client.oracle.function import FunctionOracle
 from matroid_client.oracle.protocol import Oracle, labels_of
+from matroid_client.running import assumptions
 from matroid_client.running.meter import Account
 from matroid_client.running.results import Progress, Result
-from matroid_client.tasks.examiner import Examiner, Refuted
+from matroid_client.tasks.examiner import Examiner, Guess, Refuted, require
 from matroid_client.tasks.registry import tasks
 from matroid_common.text import counted, listed, quoted
 
@@ -24,6 +32,7 @@ class Verification(Result):
     """Whether a result is `valid`, and the `reason`: what was proven, or the first false claim.
 
     `verified` is the task of that result. A verification is true just when it is valid.
+    `violation` is set if the oracle proved not to be a matroid, so that no result on it is valid.
     """
 
     task: ClassVar[str] = "verify"
@@ -31,6 +40,7 @@ class Verification(Result):
     verified: str
     valid: bool
     reason: str
+    violation: Violation | None = None
 
     def __bool__(self) -> bool:
         return self.valid
@@ -43,20 +53,29 @@ def verify(
     oracle: Oracle | Sequence[Oracle],
     result: Result,
     *,
-    weights: Iterable[float] | None = None,
+    weights: Weights | None = None,
+    objective: object = None,
     hint: HintSource | None = None,
+    probe: bool = True,
     ignore_id: bool = False,
     budget: int | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Verification:
     """Check all that a result claims, optimality included, whether or not it is exact.
 
+    The proof holds for a matroid. A `FunctionOracle`, a hosted check or someone else's server is
+    one only by assumption, so it is also probed around the answer, for at most as much again. A
+    violation of the axioms makes the result not valid. Finding none is no proof: the verdict then
+    has `assumes_matroid`, and `audit` searches further.
+
     Args:
-        oracle: The matroid that the result is about, or the pair of them for an intersection.
+        oracle: The matroid that the result is about, or a list if it is about several.
         result: What a task returned, or `load` read.
         weights: The weights to judge by. The default is those that the result was found with.
+        objective: For a selection, the objective that it was found with.
         hint: A table of circuits or a model, as for `max_weight_basis`. It lowers the bill and is
             never believed. A result that was found with a hint needs none.
+        probe: False leaves out the probes. They stop quietly at the budget in any case.
         ignore_id: Accept a result that names another id, as the same matroid has on another server.
         budget: The most to spend. `BudgetExhausted` is raised if it ends before there is a verdict.
         progress: Is called with a `Progress` after each request.
@@ -74,11 +93,13 @@ def verify(
     _check_oracles(oracles, result, ignore_id=ignore_id)
     if weights is not None and "weights" not in task.verify_options:
         raise InvalidInput(f"weights do not apply to a {task.name} result")
+    if objective is not None and "objective" not in task.verify_options:
+        raise InvalidInput(f"an objective does not apply to a {task.name} result")
     if hint is not None and "hint" not in task.verify_options:
         raise InvalidInput(f"a hint does not help to verify a {task.name} result")
-    given = (
-        None if weights is None else checked_weights(weights, oracles[0].size, labels_of(oracles))
-    )
+    # A selection under limits alone has no oracle, and its verifier asks nothing.
+    first, *rest = oracles or [FunctionOracle(0, bool)]
+    given = None if weights is None else checked_weights(weights, first.size, labels_of(oracles))
 
     account = Account(checked_budget(budget))
     if progress:
@@ -87,22 +108,44 @@ def verify(
         account.on_reply = lambda bill: progress(
             Progress(bill, min(1, bill.queries / expected), "verifying")
         )
-    others = [Examiner(other, account) for other in oracles[1:]]
-    with open_hint(hint, oracles[0]) as matched:
-        examiner = Examiner(oracles[0], account, weights=given, hint=matched, others=others)
+    others = [Examiner(other, account) for other in rest]
+    violation = None
+    with open_hint(hint, first) as matched:
+        guesser = None if matched is None else partial(_guesses, matched)
+        examiner = Examiner(
+            first, account, weights=given, objective=objective, hint=guesser, others=others
+        )
         try:
+            require(not (result.exact and result.stopped), "it claims to be exact, and stopped")
             valid, reason = True, task.verify(examiner, result)
         except Refuted as refuted:
             valid, reason = False, str(refuted)
+    meters = [each.oracle for each in (examiner, *others)]
+    assumed = [n for n in result.matroid_numbers() if meters[n].axioms == "assumed"]
+    for number in assumed if valid and probe else ():
+        answer = max(result.allowed_sets(), key=len, default=())
+        known = [(answer, True)] if answer else []
+        if violation := assumptions.probe(meters[number], meters[number].bill.cost, known):
+            valid, reason = False, assumptions.verdict(violation, meters, number)
+            break
     return Verification(
-        matroid=oracles[0].id,
+        matroid=first.id if oracles else "",
         algorithm=examiner.NAME,
         exact=True,
+        assumes_matroid=bool(assumed) and violation is None,
         bill=account.bill,
         verified=task.name,
         valid=valid,
         reason=reason,
+        violation=violation,
     )
+
+
+def _guesses(hint: Hint, order: Sequence[int], elements: Sequence[int]) -> Iterator[list[Guess]]:
+    for found in hint.short_circuits(np.array(order, np.int32), np.array(elements, np.int32)):
+        rests = list(map(frozenset, found.rests.tuples()))
+        pairs = zip(found.elements.tolist(), found.rest_of.tolist(), strict=True)
+        yield [(element, rests[rest]) for element, rest in pairs]
 
 
 def _check_oracles(oracles: Sequence[Oracle], result: Result, *, ignore_id: bool) -> None:

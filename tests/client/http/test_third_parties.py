@@ -20,7 +20,7 @@ def test_two_routes_are_enough():
     with minimal_oracle({"size": 5}, at_most_two) as url, mc.connect(url) as oracle:
         basis, parts = mc.max_weight_basis(oracle, algorithm="greedy"), mc.partition(oracle)
     assert (basis.matroid, basis.labels, basis.weight) == ("theirs", ("0", "1"), 2)
-    assert basis.bill == mc.Bill(cost=12, queries=5, requests=5)
+    assert basis.bill == mc.Bill(cost=12 + 2, queries=5 + 1, requests=5 + 1)
     assert parts.size == 3
     assert parts.bill.requests == parts.bill.queries
 

@@ -2,6 +2,7 @@
 
 import threading
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 
 import networkx as nx
@@ -47,8 +48,9 @@ class ForestCheck:
 def test_a_check_gives_the_answer_and_the_bill_of_a_hosted_matroid(solve):
     check, hosted = ForestCheck(), solve(KernelOracle(FAMILIES))
     result = solve(mc.FunctionOracle(SIZE, check, id="kernel"))
-    assert vars(result) == vars(hosted) | {"bill": result.bill}
-    assert result.bill.cost == hosted.bill.cost == sum(map(len, check.answered.elements()))
+    assert result == replace(hosted, bill=result.bill, assumes_matroid=True)
+    assert result.bill.cost == sum(map(len, check.answered.elements()))
+    assert result.bill.cost == hosted.bill.cost + sum(map(len, result.allowed_sets()))
     assert mc.verify(mc.FunctionOracle(SIZE, check, id="kernel"), result)
 
 
@@ -121,7 +123,7 @@ def test_weights_labels_and_the_cost_function_are_used():
         3, lambda chosen: len(chosen) < 3, [1, 5, 3], ["a", "b", "c"], {"power": 2}
     )
     result = mc.max_weight_basis(oracle, algorithm="greedy")
-    assert (result.weight, result.labels, result.bill.cost) == (8, ("b", "c"), 1 + 4 + 9)
+    assert (result.weight, result.labels, result.bill.cost) == (8, ("b", "c"), 1 + 4 + 9 + 4)
 
 
 def test_resuming_needs_an_id_and_the_same_one(tmp_path):

@@ -8,7 +8,7 @@ from typing import ClassVar
 from matroid_client.documents import Count, Flag, Number
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.running.results import Result
+from matroid_client.running.results import Result, pin_lines
 from matroid_client.text_table import SHOWN_ROWS, screenful
 from matroid_common.text import counted
 
@@ -19,11 +19,12 @@ class BasisResult(Result):
 
     Some best basis holds all of `elements` and takes the rest from `undecided`. `weights` has one
     weight for each element of the ground set if the caller gave them, and is None if they were
-    the matroid's own.
+    the matroid's own. The basis is the best of those that hold all of `include`, in the matroid
+    without `exclude`.
 
-    A run with a hint also fills the last three fields. Each of `circuits` is an element that was
-    left out, and then independent elements that span it and are no worse. `ground_labels` name
-    all elements, so that the result can be matched to another matroid as its hint.
+    A run with a hint also fills `hint`, `circuits` and `ground_labels`. Each of `circuits` is an
+    element that was left out, and then independent elements that span it and are included or no
+    worse. `ground_labels` name all elements, so that the result can be a hint for another matroid.
     """
 
     task: ClassVar[str] = "basis"
@@ -38,6 +39,8 @@ class BasisResult(Result):
     hint: HintReport | None = None
     circuits: tuple[tuple[Count, ...], ...] | None = None
     ground_labels: tuple[str, ...] | None = None
+    include: tuple[Count, ...] = ()
+    exclude: tuple[Count, ...] = ()
 
     def allowed_sets(self) -> Sequence[Sequence[int]]:
         return [self.elements]
@@ -52,6 +55,7 @@ class BasisResult(Result):
             yield f"{best.capitalize()}: {found}"
         else:
             yield f"Part of a {best} (not exact): {found}; {len(self.undecided):,} undecided"
+        yield from pin_lines(self.include, self.exclude, oracle.labels)
         if self.hint:
             yield self.hint.line()
 

@@ -8,7 +8,7 @@ import numpy as np
 from matroid_client.algorithms.basis.state import BasisState
 from matroid_client.algorithms.weights import digest, preference, total
 from matroid_client.arguments import checked_weights
-from matroid_client.hints.basis.hinting import Hinting
+from matroid_client.hints.checker import Checker
 from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.batch import ascending
 from matroid_client.oracle.protocol import Oracle
@@ -74,11 +74,11 @@ def max_weight_basis(
             minimize=bool(minimize),
             undecided=ascending(state.undecided),
             weights=given,
-            **(hinting.fields(state.place) if hinting else {}),
+            **(checker.fields(state.place, labels) if checker else {}),
         )
 
     with open_hint(hint, oracle) as matched:
-        hinting = None if matched is None else Hinting(matched, oracle.labels)
+        checker = None if matched is None else Checker(matched)
         asking, method = start(
             algorithm,
             state,
@@ -86,7 +86,7 @@ def max_weight_basis(
             weights=used,
             circumference=circumference,
             seed=seed,
-            hinting=hinting,
+            hinting=checker,
         )
         job = Job(problem=problem, method=method, budget=budget, resume=resume, progress=progress)
         return drive(asking, state, [oracle], job, report)
@@ -124,6 +124,7 @@ def rank(
         >>> mc.rank(mc.FunctionOracle(10, lambda chosen: len(chosen) <= 3)).rank
         3
     """
+    labels = () if hint is None else oracle.labels
     state = BasisState(np.arange(oracle.size, dtype=np.int32))
 
     def report(outcome: Outcome) -> RankResult:
@@ -134,11 +135,11 @@ def rank(
             upper_bound=state.upper_bound,
             elements=ascending(state.basis),
             undecided=ascending(state.undecided),
-            **(hinting.fields(state.place) if hinting else {}),
+            **(checker.fields(state.place, labels) if checker else {}),
         )
 
     with open_hint(hint, oracle) as matched:
-        hinting = None if matched is None else Hinting(matched, oracle.labels)
+        checker = None if matched is None else Checker(matched)
         asking, method = start(
             algorithm,
             state,
@@ -146,7 +147,7 @@ def rank(
             weights=None,
             circumference=circumference,
             seed=seed,
-            hinting=hinting,
+            hinting=checker,
         )
         job = Job(
             problem={"task": "rank"},

@@ -1,5 +1,6 @@
-"""Check a basis: its total, its labels, and that nothing better was left out."""
+"""Check a basis or a rank: that it is independent, and that nothing better was left out."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Sequence
@@ -8,23 +9,29 @@ from fractions import Fraction
 import numpy as np
 
 from matroid_client.tasks.basis.result import BasisResult, RankResult
-from matroid_client.tasks.examiner import Examiner, Refuted, require
-from matroid_client.tasks.small_circuits import not_shown_spanned
-from matroid_common.text import counted, quoted
+from matroid_client.tasks.examiner import Examiner, Refuted, pins_in_words, require
+from matroid_common.text import counted
 
 # Room, relative to the weights' size, for a total that was added up in floating point.
 _ROUNDING = Fraction(1, 10**12)
 
 
+Selection = BasisResult | RankResult
+
+
 def check_basis(examiner: Examiner, result: BasisResult) -> str:
     size, given = examiner.oracle.size, examiner.weights
-    weights = given or result.weights or examiner.oracle.weights or [1] * size
-    require(len(weights) == size, f"it has {len(weights):,} weights for {size:,} elements")
-    check_sets(examiner, result)
+    own = result.weights or examiner.oracle.weights or [1] * size
+    require(len(own) == size, f"it has {len(own):,} weights for {size:,} elements")
+    weights = given or own
+    _check_form(examiner, result)
+    examiner.require_pins(result.include, result.exclude, result.elements, exact=result.exact)
+    require(set(result.exclude).isdisjoint(result.undecided), "an excluded element is undecided")
     _check_total(result.weight, [weights[element] for element in result.elements])
-    _check_labels(examiner, result)
-    badness = weights if result.minimize else [-weight for weight in weights]
-    if (better := wrongly_left_out(examiner, result, badness)) is not None:
+    examiner.require_labels(result.elements, result.labels)
+    badness = _badness(result, weights)
+    _check_saved_circuits(examiner, result, _badness(result, own) if given else badness)
+    if (better := _wrongly_left_out(examiner, result, badness)) is not None:
         raise Refuted(
             f"{examiner.named(better)}, of weight {weights[better]}, is left out, though it could "
             "be added or could replace a worse element"
@@ -32,9 +39,33 @@ def check_basis(examiner: Examiner, result: BasisResult) -> str:
     best = f"a basis of {'least' if result.minimize else 'greatest'} weight"
     if given is None and result.weights is not None:
         best += ", by the weights in the result"
+    best += pins_in_words(result.include, result.exclude)
     if result.undecided:
         return f"its {counted(result.rank, 'element')} and some undecided ones make {best}"
     return f"its {counted(result.rank, 'element')} of weight {result.weight:,} make {best}"
+
+
+def check_rank(examiner: Examiner, result: RankResult) -> str:
+    _check_form(examiner, result)
+    low, high = result.lower_bound, result.upper_bound
+    require(low == result.rank, f"its rank is {result.rank:,} and its lower bound {low:,}")
+    require(low == high or not result.exact, f"it claims to be exact with bounds {low} and {high}")
+    proven = low + len(result.undecided)
+    require(high >= proven, f"its upper bound is {high:,}, but it leaves room for {proven:,}")
+    all_alike = [0] * examiner.oracle.size
+    _check_saved_circuits(examiner, result, all_alike)
+    if (free := _wrongly_left_out(examiner, result, all_alike)) is not None:
+        raise Refuted(f"{examiner.named(free)} is left out, though it could be added")
+    return f"the rank is {low:,}" if low == high else f"the rank is from {low:,} to {high:,}"
+
+
+def _badness(result: BasisResult, weights: Sequence[float]) -> list[float]:
+    """Lower is better. Included elements come before all others, and excluded ones after."""
+    badness = list(weights) if result.minimize else [-weight for weight in weights]
+    for pinned, extreme in (result.include, -math.inf), (result.exclude, math.inf):
+        for element in pinned:
+            badness[element] = extreme
+    return badness
 
 
 def _check_total(claimed: float, weights: Sequence[float]) -> None:
@@ -45,32 +76,46 @@ def _check_total(claimed: float, weights: Sequence[float]) -> None:
         raise Refuted(f"it claims weight {claimed:,}, but its elements weigh {sum(weights):,}")
 
 
-def _check_labels(examiner: Examiner, result: BasisResult) -> None:
-    labels = counted(len(result.labels), "label")
-    require(len(result.labels) == result.rank, f"it has {labels} for rank {result.rank:,}")
-    for element, claimed in zip(result.elements, result.labels, strict=True):
-        # A key from which labels are hidden sees numbers in their place.
-        if len({claimed, examiner.labels[element]} - {str(element)}) > 1:
-            raise Refuted(f"it calls {examiner.named(element)} {quoted(claimed)}")
-
-
-Selection = BasisResult | RankResult
-
-
-def check_sets(examiner: Examiner, result: Selection) -> None:
+def _check_form(examiner: Examiner, result: Selection) -> None:
     examiner.require_set(result.elements + result.undecided, "the result")
     listed = counted(len(result.elements), "element")
     require(result.rank == len(result.elements), f"it claims rank {result.rank:,} for {listed}")
     require(not (result.exact and result.undecided), "it claims to be exact with some undecided")
+    examiner.require_hint_report(result.hint)
+    if result.ground_labels is not None:
+        examiner.require_labels(range(examiner.oracle.size), result.ground_labels)
 
 
-def wrongly_left_out(examiner: Examiner, result: Selection, badness: Sequence[float]) -> int | None:
+def _check_saved_circuits(examiner: Examiner, result: Selection, badness: Sequence[float]) -> None:
+    """Check that the elements are independent, and that each saved circuit is what it says."""
+    members, saved = frozenset(result.elements), result.circuits or ()
+
+    def refuted(element: int, fault: str) -> Refuted:
+        return Refuted(f"its circuit for {examiner.named(element)} {fault}")
+
+    for circuit in saved:
+        require(bool(circuit), "one of its circuits is empty")
+        examiner.require_set(circuit, "one of its circuits")
+        element, *rest = circuit
+        if element in members:
+            raise refuted(element, "is for an element that was not left out")
+        if any(badness[member] > badness[element] for member in rest):
+            raise refuted(element, "holds a worse element")
+    examiner.require_independent({"its set of elements": result.elements})
+    claims = [(circuit[0], frozenset(circuit[1:])) for circuit in saved]
+    if false := set(claims) - examiner.confirmed(claims, members):
+        element = min(element for element, _ in false)
+        raise refuted(element, "is false: the rest of it is dependent, or does not span it")
+
+
+def _wrongly_left_out(
+    examiner: Examiner, result: Selection, badness: Sequence[float]
+) -> int | None:
     """An element that shows that no best basis lies between `elements` and those plus `undecided`.
 
     The test is whether the greedy completion of `elements` from `undecided` is a best basis, and
     the completion goes only as far as the test needs. An exact result needs none.
     """
-    examiner.require_independent({"its set of elements": result.elements})
     completion = _Completion(examiner, result, badness)
     worst = max((badness[element] for element in result.elements), default=None)
     # These might deserve the place of a worse element that the result has already taken.
@@ -90,19 +135,22 @@ def wrongly_left_out(examiner: Examiner, result: Selection, badness: Sequence[fl
 
 def _outside_without_proof(
     examiner: Examiner, result: Selection, badness: Sequence[float]
-) -> list[int]:
-    """The elements that are left out, but for those that a small circuit justifies.
+) -> Sequence[int]:
+    """The elements that are left out, but for those that are excluded or a small circuit justifies.
 
     Ties are broken once, so that two elements cannot each justify leaving out the other. Then some
-    best basis avoids every element that earlier ones span.
+    best basis avoids every element that earlier ones span. The saved circuits are known to be true.
     """
-    outside = sorted(set(range(len(badness))).difference(result.elements, result.undecided))
+    allowed = {element for element, bad in enumerate(badness) if bad != math.inf}
+    outside = allowed.difference(result.elements, result.undecided)
     saved = result.circuits or ()
     if not saved and not examiner.hint:
-        return outside
-    turn = dict.fromkeys(outside, 1) | {c[0]: turn for turn, c in enumerate(saved, 2) if c}
+        return list(outside)
+    turn = dict.fromkeys(outside, 1) | {circuit[0]: at for at, circuit in enumerate(saved, 2)}
     order = sorted(range(len(badness)), key=lambda e: (badness[e], turn.get(e, 0)))
-    return not_shown_spanned(examiner, order, result.elements, outside, saved)
+    place = {element: at for at, element in enumerate(order)}
+    justified = [e for e, *rest in saved if all(place[member] < place[e] for member in rest)]
+    return examiner.not_shown_spanned(order, result.elements, sorted(outside.difference(justified)))
 
 
 class _Completion:
@@ -137,15 +185,3 @@ class _Completion:
             if not spanned:
                 return elements[index:]
         return []
-
-
-def check_rank(examiner: Examiner, result: RankResult) -> str:
-    check_sets(examiner, result)
-    low, high = result.lower_bound, result.upper_bound
-    require(low == result.rank, f"its rank is {result.rank:,} and its lower bound {low:,}")
-    require(low == high or not result.exact, f"it claims to be exact with bounds {low} and {high}")
-    proven = low + len(result.undecided)
-    require(high >= proven, f"its upper bound is {high:,}, but it leaves room for {proven:,}")
-    if (free := wrongly_left_out(examiner, result, [0] * examiner.oracle.size)) is not None:
-        raise Refuted(f"{examiner.named(free)} is left out, though it could be added")
-    return f"the rank is {low:,}" if low == high else f"the rank is from {low:,} to {high:,}"

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from matroid_client.algorithms.asking import Asking, ask, first_dependent, queries_in
-from matroid_client.algorithms.circuit_search import Search, find_circuits
-from matroid_client.algorithms.narrowing import THRIFTY
+from matroid_client.algorithms.circuit_search import THRIFTY, Search, find_circuits
 from matroid_client.arguments import checked_budget
 from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import Batch, Ints, ascending

@@ -3,8 +3,9 @@
 import os
 from collections.abc import Callable, Sequence
 
-from matroid_client.algorithms.asking import Asking, seeded
+from matroid_client.algorithms.asking import seeded
 from matroid_client.arguments import whole_number
+from matroid_client.hints.checker import Checker
 from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.batch import ascending
@@ -12,9 +13,7 @@ from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method
-from matroid_client.tasks.circuits.algorithms import REVISION
-from matroid_client.tasks.circuits.algorithms.guesses import Guesser
-from matroid_client.tasks.circuits.algorithms.waves import Waves
+from matroid_client.tasks.circuits.algorithms import REVISION, find_table
 from matroid_client.tasks.circuits.components import components
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.circuits.state import CircuitsState
@@ -61,18 +60,12 @@ def circuits(
             resume=resume,
             progress=progress,
         )
-        random = seeded(seed)
-        guesser = matched and Guesser(state, matched, random)
-
-        def asking() -> Asking[None]:
-            if guesser:
-                yield from guesser.run()
-            yield from Waves(state, random).run()
+        checker = matched and Checker(matched)
 
         def report(outcome: Outcome) -> CircuitsResult:
-            return _result(state, labels, outcome, guesser.report() if guesser else None)
+            return _result(state, labels, outcome, checker.report() if checker else None)
 
-        return drive(asking(), state, [oracle], job, report)
+        return drive(find_table(state, checker, seeded(seed)), state, [oracle], job, report)
 
 
 def _result(

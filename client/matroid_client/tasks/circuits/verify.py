@@ -7,7 +7,7 @@ import numpy as np
 from matroid_client.oracle.batch import EMPTY, Batch, Group, Ints
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.examiner import Examiner, Refuted, require
-from matroid_common.text import counted, quoted
+from matroid_common.text import counted
 
 # A batch ends at either of these sizes, which keeps memory low and the progress bar moving.
 _BATCH_ELEMENTS = 1 << 21
@@ -16,7 +16,9 @@ _BATCH_QUERIES = 1 << 17
 
 def check_circuits(examiner: Examiner, result: CircuitsResult) -> str:
     _check_form(examiner, result)
-    _check_labels(examiner, result)
+    examiner.require_labels(result.elements, result.labels)
+    examiner.require_labels(range(result.size), result.ground_labels)
+    examiner.require_hint_report(result.hint)
     _check_loops_and_coloops(examiner, result)
     _check_components(examiner, result)
     examiner.require_independent({"its basis": result.elements})
@@ -50,17 +52,6 @@ def _check_form(examiner: Examiner, result: CircuitsResult) -> None:
             examiner.require_set([element, *rest], where)
             stray = min(set(rest) - basis)
             raise Refuted(f"{where} holds {examiner.named(stray)}, which is outside its basis")
-
-
-def _check_labels(examiner: Examiner, result: CircuitsResult) -> None:
-    named = (result.elements, result.labels), (range(result.size), result.ground_labels)
-    for elements, labels in named:
-        given = counted(len(labels), "label")
-        require(len(labels) == len(elements), f"it has {given} for {len(elements):,} elements")
-        for element, claimed in zip(elements, labels, strict=True):
-            # A key from which labels are hidden sees numbers in their place.
-            if len({claimed, examiner.labels[element]} - {str(element)}) > 1:
-                raise Refuted(f"it calls {examiner.named(element)} {quoted(claimed)}")
 
 
 def _check_loops_and_coloops(examiner: Examiner, result: CircuitsResult) -> None:

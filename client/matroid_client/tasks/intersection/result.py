@@ -11,7 +11,7 @@ from matroid_client.documents import Count, Flag, Number
 from matroid_client.hints.report import HintReport
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.running.results import Result
+from matroid_client.running.results import Result, pin_lines
 from matroid_client.text_table import SHOWN_ROWS, screenful
 from matroid_common.text import counted
 
@@ -25,11 +25,14 @@ class WeightSplit:
     An element's value is `scale` times its weight, negated to minimize, plus `bonus`. `first` has
     the first matroid's share of each value, and the second has the rest. A set that is heaviest in
     each matroid by that matroid's shares is the most valuable common independent set.
+
+    An included element is worth `premium` more, and the shares of an excluded one are ignored.
     """
 
     scale: Count
     bonus: Count
     first: tuple[Whole, ...]
+    premium: Count = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +42,8 @@ class IntersectionResult(Result):
     The best set weighs at most `bound`, or with `minimize` at least that. With `largest`, it has at
     most `size_bound` elements. `bills` and `hints` have one entry for each matroid.
     `element_weights` are those of `elements`. `weights` has one for each element of the ground set
-    if the caller gave them, and is None if they were a matroid's own.
+    if the caller gave them, and is None if they were a matroid's own. Only sets that hold all of
+    `include` and none of `exclude` are considered.
     """
 
     task: ClassVar[str] = "intersect"
@@ -58,6 +62,8 @@ class IntersectionResult(Result):
     hints: tuple[HintReport | None, HintReport | None] = (None, None)
     certificate: WeightSplit
     weights: tuple[Number, ...] | None = None
+    include: tuple[Count, ...] = ()
+    exclude: tuple[Count, ...] = ()
 
     @property
     def objective(self) -> str:
@@ -84,6 +90,7 @@ class IntersectionResult(Result):
         else:
             yield f"A common independent set (not exact): {found}"
             yield f"The {self.objective} {self.bounds_in_words()}"
+        yield from pin_lines(self.include, self.exclude, oracle.labels)
         for name, bill, hint in zip(("First", "Second"), self.bills, self.hints, strict=True):
             yield f"{name} matroid: bill {bill.cost:,}" + (f". {hint.line()}" if hint else "")
 

@@ -8,13 +8,13 @@ from fractions import Fraction
 from matroid_client.algorithms.asking import seeded
 from matroid_client.algorithms.weights import digest, total
 from matroid_client.arguments import checked_weights, whole_number
+from matroid_client.hints.checker import Checker
 from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method
 from matroid_client.tasks.intersection.algorithms import REVISION
-from matroid_client.tasks.intersection.algorithms.advice import Adviser
 from matroid_client.tasks.intersection.algorithms.pricing import Pricing
 from matroid_client.tasks.intersection.algorithms.side import Side
 from matroid_client.tasks.intersection.ground_set import labelled_one, warn_of_order
@@ -99,7 +99,7 @@ def intersect(
             labels=tuple(labels[element] for element in elements),
             element_weights=own,
             bills=(outcome.bills[0], outcome.bills[1]),
-            hints=(advisers[0].report(), advisers[1].report()),
+            hints=(checkers[0] and checkers[0].report(), checkers[1] and checkers[1].report()),
             certificate=WeightSplit(
                 scale=objective.scale,
                 bonus=objective.bonus,
@@ -115,10 +115,10 @@ def intersect(
         "weights": None if resume is None else digest(used),
     }
     with open_hint(first_hint, first) as one, open_hint(second_hint, second) as two:
-        advisers = Adviser(one), Adviser(two)
+        checkers = one and Checker(one), two and Checker(two)
         sides = (
-            Side("first", objective.values, first.cost_function, advisers[0]),
-            Side("second", objective.values, second.cost_function, advisers[1]),
+            Side("first", objective.values, first.cost_function, checkers[0]),
+            Side("second", objective.values, second.cost_function, checkers[1]),
         )
         settings = {"seed": seed, "hints": [hint and hint.fingerprint for hint in (one, two)]}
         job = Job(

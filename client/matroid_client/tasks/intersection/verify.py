@@ -11,9 +11,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from matroid_client.tasks.examiner import Examiner, Refuted, require
+from matroid_client.tasks.examiner import Examiner, Refuted, pins_in_words, require
 from matroid_client.tasks.intersection.result import IntersectionResult
-from matroid_common.text import counted, quoted
+from matroid_common.text import counted
 
 _NAMES = ("first", "second")
 # Greedy screens this many elements in one request, and then asks about the survivors one by one.
@@ -31,14 +31,16 @@ def check_intersection(examiner: Examiner, result: IntersectionResult) -> str:
     require(len(weights) == size, f"it has {len(weights):,} weights for {size:,} elements")
     _check_members(examiners, result, weights)
     scaled = _scaled_weights(result, weights)
-    first = result.certificate.first
-    second = [own + result.certificate.bonus - s for own, s in zip(scaled, first, strict=True)]
-    sides = list(zip(_NAMES, examiners, (first, second), strict=True))
+    sides = list(zip(_NAMES, examiners, _shares(result, scaled), strict=True))
+    require(result.bills[0] + result.bills[1] == result.bill, "its bills do not add up to its bill")
+    for report in result.hints:
+        examiner.require_hint_report(report)
 
     for name, each, _ in sides:
         each.require_independent({f"in the {name} matroid, its set": result.elements})
     found = f"its {counted(result.size, 'element')} of weight {result.weight:,}"
     given = ", by the weights in the result" if result.weights and not examiner.weights else ""
+    given += pins_in_words(result.include, result.exclude)
     if result.exact:
         require(result.bound == result.weight, "it claims to be exact, with a gap to its bound")
         require(
@@ -48,7 +50,8 @@ def check_intersection(examiner: Examiner, result: IntersectionResult) -> str:
         for name, each, shares in sides:
             _require_heaviest(each, result.elements, shares, name)
         return f"{found} make the {result.objective}{given}"
-    _check_bounds(result, scaled, sum(_greatest_total(each, shares) for _, each, shares in sides))
+    greatest = sum(_greatest_total(each, shares) for _, each, shares in sides)
+    _check_bounds(result, scaled, greatest - len(result.include) * result.certificate.premium)
     best = f"the {result.objective} {result.bounds_in_words()}"
     return f"{found} are independent in both matroids, and {best}{given}"
 
@@ -57,15 +60,12 @@ def _check_members(
     examiners: Sequence[Examiner], result: IntersectionResult, weights: Sequence[float]
 ) -> None:
     examiners[0].require_set(result.elements, "the result")
-    for name in "elements", "labels", "element_weights":
+    examiners[0].require_labels(result.elements, result.labels)
+    examiners[0].require_pins(result.include, result.exclude, result.elements, exact=result.exact)
+    for name in "elements", "element_weights":
         count = len(getattr(result, name))
         require(count == result.size, f"it claims size {result.size:,}, and has {count:,} {name}")
-    members = zip(result.elements, result.labels, result.element_weights, strict=True)
-    for element, label, weight in members:
-        # A key from which labels are hidden sees numbers in their place.
-        known = [each.labels[element] for each in examiners]
-        if label not in (*known, str(element)) and set(known) != {str(element)}:
-            raise Refuted(f"it calls {examiners[0].named(element)} {quoted(label)}")
+    for element, weight in zip(result.elements, result.element_weights, strict=True):
         if _decimal(weight) != _decimal(weights[element]):
             named = examiners[0].named(element)
             raise Refuted(f"it gives {named} weight {weight:,}, and it has {weights[element]:,}")
@@ -102,6 +102,21 @@ def _scaled_weights(result: IntersectionResult, weights: Sequence[float]) -> lis
     else:
         require(split.bonus == 0, "its certificate has a bonus, though size does not count")
     return scaled
+
+
+def _shares(result: IntersectionResult, scaled: Sequence[int]) -> tuple[list[int], list[int]]:
+    """Each matroid's share of each value. An excluded element is worth nothing to either.
+
+    Every set that holds the included elements gains their premiums alike, so any premium is sound.
+    """
+    split = result.certificate
+    first = list(split.first)
+    second = [own + split.bonus - share for own, share in zip(scaled, first, strict=True)]
+    for element in result.include:
+        second[element] += split.premium
+    for element in result.exclude:
+        first[element] = second[element] = 0
+    return first, second
 
 
 def _require_heaviest(

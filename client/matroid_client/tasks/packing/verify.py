@@ -1,9 +1,5 @@
 """Disjoint bases bound their number from below, and a scarcity of elements from above."""
 
-from collections.abc import Iterable, Sequence
-
-import numpy as np
-
 from matroid_client.running.results import Witness
 from matroid_client.tasks.examiner import Examiner, Refuted, require
 from matroid_client.tasks.packing.result import PackingResult
@@ -15,7 +11,7 @@ def check_packing(examiner: Examiner, result: PackingResult) -> str:
     listed = counted(len(bases), "basis", "bases")
     require(result.size == len(bases), f"it claims size {result.size:,} for {listed}")
     if not bases:
-        claims = result.exact or bound is not None or result.rank is not None
+        claims = result.exact or (bound, result.rank, witness) != (None, None, None)
         require(not claims, "it claims a bound or a rank, but lists no basis")
         return "it claims nothing, since it stopped before it had a basis"
     if bound is None or witness is None:
@@ -30,10 +26,10 @@ def check_packing(examiner: Examiner, result: PackingResult) -> str:
 
     named = {f"basis {number}": basis for number, basis in enumerate(bases, 1)}
     examiner.require_independent({**named, "the witness's spanning set": witness.spanned_by})
-    _require_span(examiner, witness.spanned_by, witness.elements, "the witness's spanning set")
+    examiner.require_span(witness.spanned_by, witness.elements, "the witness's spanning set")
     # A set that spans T spans Z too. The other sets are as large as the first, so they are bases.
     outside = set(range(examiner.oracle.size)).difference(witness.elements)
-    _require_span(examiner, bases[0], outside.union(witness.spanned_by), "basis 1")
+    examiner.require_span(bases[0], outside.union(witness.spanned_by), "basis 1")
     found = counted(len(bases), "disjoint basis", "disjoint bases")
     return f"it has {found}, and no packing has more than {bound:,}"
 
@@ -48,13 +44,3 @@ def _check_strength(examiner: Examiner, witness: Witness, rank: int, bound: int)
         f"the witness is too weak: it leaves {counted(outside, 'element')}, of which a basis "
         f"needs {needed:,}, and that does not rule out {bound + 1:,} bases",
     )
-
-
-def _require_span(
-    examiner: Examiner, independent: Sequence[int], elements: Iterable[int], name: str
-) -> None:
-    others = sorted(set(elements).difference(independent))
-    chain = np.array(independent, np.int32)
-    for element, spanned in examiner.spans(chain, [len(chain)] * len(others), others):
-        if not spanned:
-            raise Refuted(f"{name} does not span {examiner.named(element)}")

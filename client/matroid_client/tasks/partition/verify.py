@@ -2,12 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from matroid_client.running.results import Witness
 from matroid_client.tasks.examiner import Examiner, Refuted, require
 from matroid_client.tasks.partition.result import PartitionResult
-from matroid_client.tasks.small_circuits import not_shown_spanned
 from matroid_common.text import counted
 
 
@@ -28,14 +25,7 @@ def check_partition(examiner: Examiner, result: PartitionResult) -> str:
 
     parts = {f"part {number}": part for number, part in enumerate(result.parts or (), 1)}
     examiner.require_independent({**parts, "the witness's spanning set": witness.spanned_by})
-    others = sorted(set(witness.elements) - set(witness.spanned_by))
-    if examiner.hint:
-        order = [*witness.spanned_by, *others]
-        others = not_shown_spanned(examiner, order, witness.spanned_by, others)
-    spanning = np.array(witness.spanned_by, np.int32)
-    for element, spanned in examiner.spans(spanning, [len(spanning)] * len(others), others):
-        if not spanned:
-            raise Refuted(f"the witness's spanning set does not span {examiner.named(element)}")
+    examiner.require_span(witness.spanned_by, witness.elements, "the witness's spanning set")
 
     needed = f"no partition has fewer than {counted(bound, 'part')}"
     if size is None:
