@@ -31,12 +31,15 @@ from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.private import host, private_server
 from matroid_client.http.server import Server, connect
 from matroid_client.http.twice import host_twice
+from matroid_client.oracle.axioms import Violation
 from matroid_client.oracle.batch import Batch, Group
 from matroid_client.oracle.bill import Bill, Reply
 from matroid_client.oracle.costs import CostFunction
 from matroid_client.oracle.function import FunctionOracle
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Interrupted, Progress, Result
+from matroid_client.tasks.audit.result import AuditResult
+from matroid_client.tasks.audit.solve import audit
 from matroid_client.tasks.basis.result import BasisResult, RankResult
 from matroid_client.tasks.basis.solve import max_weight_basis, rank
 from matroid_client.tasks.circuits.conflict import find_circuit
@@ -51,6 +54,7 @@ from matroid_client.tasks.partition.solve import partition
 from matroid_client.tasks.verification import Verification, verify
 
 __all__ = [
+    "AuditResult",
     "BadReply",
     "BasisResult",
     "Batch",
@@ -90,8 +94,10 @@ __all__ = [
     "Spending",
     "Usage",
     "Verification",
+    "Violation",
     "WeightSplit",
     "Witness",
+    "audit",
     "circuits",
     "compare",
     "connect",

@@ -27,8 +27,8 @@ def solve(
     output: Output,
     *,
     algorithm: str | None = None,
-) -> None:
-    """Run `solver(oracle, seed=, budget=, resume=, progress=)`, deliver its result and exit.
+) -> Result:
+    """Run `solver(oracle, seed=, budget=, resume=, progress=)`, deliver it, and exit if it stopped.
 
     A task that offers "parallel" names the chosen `algorithm`, so that a slow run can advise it.
     """
@@ -47,3 +47,4 @@ def solve(
     if result.stopped == "budget" and solving.resume:
         finish(result, "Run it again with a larger one, and it goes on without paying twice.")
     finish(result, "A run with --resume FILE can go on later without paying twice.")
+    return result
