@@ -4,14 +4,14 @@
 command line and a query parameter of an upload, so a new option takes one entry there.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypedDict, get_args
 
 FORMATS = (
     *("table", "xlsx", "json", "networkx", "arrows", "tuples", "adjacency-list"),
     *("adjacency-matrix", "sif", "gml", "graphml", "gexf", "pajek", "dimacs", "metis"),
-    *("matrix-market", "graph6", "sparse6"),
+    *("matrix-market", "graph6", "sparse6", "tsplib"),
 )
 FAMILIES = ("graphic", "bicircular", "partition", "scheduling", "convex-transversal", "linear")
 """The families that a table can be read as."""
@@ -49,6 +49,14 @@ class ReadingOptions(TypedDict, total=False):
     label: Annotated[str | None, Option("The labels.", COLUMN)]
     source: Annotated[str | None, Option("Each edge's first end.", COLUMN)]
     target: Annotated[str | None, Option("Each edge's second end.", COLUMN)]
+    points: Annotated[
+        str | Sequence[str | int] | None,
+        Option("Read rows as points with these coordinates, and join each two.", "X,Y,..."),
+    ]
+    no_link: Annotated[
+        str | float | None,
+        Option("The entry of a matrix that means no edge, in place of 0, or none.", "VALUE"),
+    ]
     group: Annotated[str | None, Option("Each item's group.", COLUMN)]
     capacity: Annotated[int | None, Option("How many items a group may give.", "N")]
     capacity_column: Annotated[str | None, Option("Each group's own capacity.", COLUMN)]

@@ -8,7 +8,7 @@ import pytest
 from matroid_server.errors import InputError
 from matroid_server.readers import ReadOptions, read
 
-_SWITCHES = ("skip-incomplete", "unweighted", "fill-down")
+_SWITCHES = ("skip-incomplete", "unweighted", "fill-down", "simple")
 
 
 def reading(content, **options):
@@ -43,5 +43,5 @@ def advised(message, advice):
     assert advice in message
     options = {}
     for name, value in re.findall(r"--([\w-]+)(?: (?!--)(\S+))?", advice):
-        options[name] = "" if name in _SWITCHES else value.strip("'")
+        options[name] = "" if name in _SWITCHES else value.replace("'", "")
     return ReadOptions.parse(options).model_dump(exclude_defaults=True)

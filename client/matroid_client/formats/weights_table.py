@@ -18,6 +18,7 @@ from typing import ClassVar, NamedTuple
 from matroid_common.tables.delimited import DELIMITERS, read_text, split_line
 from matroid_common.tables.encodings import possible_encodings
 from matroid_common.tables.errors import TableError, unreadable
+from matroid_common.tables.header import was_row_numbers
 from matroid_common.tables.layout import find_table, without_rules
 from matroid_common.tables.numbers import count_up, is_number, read_numbers
 from matroid_common.tables.options import ReadOptions
@@ -202,7 +203,8 @@ def _weight_column(table: Table, key: tuple[int, ...]) -> int:
 def _numbers_the_rows(table: Table, column: int) -> bool:
     name = table.names[column]
     if name:
-        return name.casefold() == "element" or is_identifier(name) or name.startswith("Unnamed")
+        is_made_up = name.startswith("Unnamed") or was_row_numbers(table, column)
+        return name.casefold() == "element" or is_identifier(name) or is_made_up
     return column == 0 and (
         any(table.names) or (len(table.names) > 2 and count_up(table.columns[0]))
     )

@@ -9,8 +9,18 @@ from typing import Any, Self
 from matroid_common.tables import limits
 from matroid_common.tables.errors import check_limit, some_of, unreadable
 from matroid_common.tables.header import familiar_names
+from matroid_common.tables.numbers import is_value
 from matroid_common.tables.source import Source
-from matroid_common.tables.table import SAMPLE_ROWS, Packed, Row, Sheet, split_regular
+from matroid_common.tables.table import (
+    SAMPLE_ROWS,
+    Absent,
+    Packed,
+    Quoted,
+    Row,
+    Sheet,
+    split_regular,
+)
+from matroid_common.tables.vocabulary import ERRORS, MISSING
 from matroid_common.text import quoted
 
 # These lines are always cut one by one. They hold any titles, and more than a sample of the rows.
@@ -18,6 +28,7 @@ FIRST_LINES = 5 * SAMPLE_ROWS
 # The columns of wider tables are too short to gain from being packed.
 _WIDEST_PACKED = 64
 _DECIMALS = {";": ",", ",": "."}
+_MARKERS = frozenset(cell for cell in MISSING if len(cell) > 1)
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t]*(?=\n|$)', re.IGNORECASE)  # Excel's hint
 
 _WORD = re.compile(r'"((?:[^"]|""|\\"(?=\S))*)"(?!\S)|(?<=\s)#\s.*|(\S+)')
@@ -163,6 +174,8 @@ def read_text(source: Source, delimiter: str | None = None) -> Sheet:
     above = _blank_comments(source, lines, delimiter)
     source.skip("empty line", empty)
     rows, places = dialect.rows(lines)
+    if '"' in source.head:
+        _mark_quotes(rows, [lines[place - 1] for place in places], delimiter)
     if delimiter == " " and "#" in source.text and source.options.comments != "none":
         _cut_remarks(rows)
     return Sheet(
@@ -200,6 +213,30 @@ def _lines_and_bulk(source: Source, dialect: Dialect) -> tuple[list[str], list[P
             if bulk := split_regular(text, first.end(), dialect.delimiter, width):
                 return lines, bulk
     return text.split("\n")[: source.line_count], []
+
+
+def _mark_quotes(rows: list[Row], lines: list[str], delimiter: str) -> None:
+    """Tell NA from "NA", which the csv module does not. Each row has its line in `lines`.
+
+    R quotes every name. readr quotes only those that need it, and "NA" is one of them.
+    """
+    gap = r"\s" if delimiter == " " else re.escape(delimiter)
+    written = re.compile(rf' *"(?:[^"]|"")*+"|[^{gap}]+')
+    needless = re.compile(rf' *"[^"{gap}]*[^\W\d][^"{gap}]*"')
+    sample = {cell for line in lines[1:SAMPLE_ROWS] for cell in written.findall(line)}
+    quotes_names = any(map(needless.fullmatch, sample))
+    for index, row in enumerate(rows):
+        if not _MARKERS.isdisjoint(row):
+            cells = [cell.strip() for cell in written.findall(lines[index])]
+            bare = (cell for cell in cells if cell[:1] != '"' and cell not in MISSING)
+            is_as_in_r = quotes_names and all(is_value(c) or c in ("TRUE", "FALSE") for c in bare)
+            in_quotes = iter(cell[0] == '"' for cell in cells if cell.strip('"') in _MARKERS)
+            rows[index] = marked = list(row)
+            for column in (column for column, cell in enumerate(row) if cell in _MARKERS):
+                if next(in_quotes, False):
+                    marked[column] = Quoted(row[column])
+                elif is_as_in_r or f'"{row[column]}"' in sample:
+                    marked[column] = Absent(row[column])
 
 
 def _has_decimal_commas(rows: list[Row]) -> bool:
@@ -269,6 +306,7 @@ def _blank_comments(source: Source, lines: list[str], delimiter: str) -> list[st
             else:
                 is_row = delimiter in text and not text.startswith(" ")
                 is_row &= started or delimiter != "\t"
+            is_row |= started and line.split(None if delimiter == " " else delimiter)[0] in ERRORS
             if not (is_row and guessing):
                 if fits and guessing and (started or not text.startswith(" ")):
                     like_rows.append(line)

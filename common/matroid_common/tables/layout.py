@@ -7,9 +7,11 @@ from matroid_common.tables import limits
 from matroid_common.tables.delimited import read_text
 from matroid_common.tables.errors import bad_option, check_limit, unreadable
 from matroid_common.tables.header import (
+    Top,
     count_row_names,
     familiar_names,
     find_top,
+    find_units,
     lacks_first_name,
     marks_row_names,
     top_above,
@@ -51,9 +53,14 @@ def find_table(source: Source, sheet: Sheet, first: int | None = None) -> Table:
     sheet, underlined = without_rules(source, sheet)
     if not sheet.rows:
         raise unreadable("the file has no rows")
-    start, has_header = (
-        find_top(source, sheet, underlined) if first is None else top_above(sheet, first)
-    )
+    if (units := _units_row(source, sheet, first)) is not None:
+        source.skip_rows("row of units", [sheet.places[units]], sheet.rows[units], "")
+        sheet = sheet.keep([row for row in range(len(sheet.rows)) if row != units])
+        start, has_header = Top(units - 1, True)
+    elif first is None:
+        start, has_header = find_top(source, sheet, underlined)
+    else:
+        start, has_header = top_above(sheet, first)
     if start:
         source.skip_rows("row above the table", sheet.places[:start], sheet.rows[0], "")
     names = sheet.rows[start] if has_header else sheet.names
@@ -70,6 +77,15 @@ def find_table(source: Source, sheet: Sheet, first: int | None = None) -> Table:
     table = body.table(names)
     table = replace(table, row_names=count_row_names(source, table))
     return without_totals(source, table)
+
+
+def _units_row(source: Source, sheet: Sheet, first: int | None) -> int | None:
+    """The row of units, unless the user or the caller knows the header to be elsewhere."""
+    given = source.options.header
+    if given == "no" or (units := find_units(source, sheet)) is None:
+        return None
+    is_elsewhere = given not in (None, "yes", str(sheet.places[units - 1]))
+    return None if is_elsewhere or first not in (None, units + 1) else units
 
 
 def without_rules(source: Source, sheet: Sheet) -> tuple[Sheet, int | None]:

@@ -122,7 +122,7 @@ def read_numbers(source: Source, table: Table, column: int) -> list[int | float]
 
 def _plain_numbers(source: Source, table: Table, column: int) -> list[int | float] | None:
     """What long files nearly always hold, read without a pattern for each cell."""
-    cells, given = table.columns[column], source.options.decimal
+    cells, given = table.columns[column], "." if table.is_computed else source.options.decimal
     text = joined(cells)
     if not _PLAIN[given or table.decimal or ","].fullmatch(text):
         return None
@@ -173,8 +173,8 @@ def _value(text: str) -> int | float:
 
 def decimal_mark(source: Source, table: Table, columns: Sequence[int]) -> str:
     """The mark that the option, the numbers themselves or the file's habits show."""
-    if source.options.decimal:
-        return str(source.options.decimal)
+    if table.is_computed or source.options.decimal:
+        return "." if table.is_computed else str(source.options.decimal)
     doubtful: list[tuple[int, int]] = []
     unmarked: list[str] = []
     for column in columns:

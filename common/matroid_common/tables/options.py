@@ -1,7 +1,9 @@
 """The reading options of one file, checked and in their usual spelling."""
 
+import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model, field_validator
@@ -32,6 +34,7 @@ _NARROWER: dict[str, Any] = {
 }
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
 _DECIMALS = {"point": ".", "dot": ".", "period": ".", "comma": ","}
+_COORDINATE = re.compile(r"(?:(lat|lon)\s*=\s*)?(.*)", re.IGNORECASE | re.DOTALL)
 _ANSWERS = {"true": "yes", "false": "no", "none": "no", "0": "no"}
 
 if TYPE_CHECKING:  # A type checker cannot see fields that are made at run time.
@@ -81,7 +84,12 @@ class ReadOptions(_Fields):
     def column_names(self) -> list[str]:
         """The columns that the options ask for. A row that has them is the header."""
         asked = (getattr(self, name) for name, option in OPTIONS.items() if option.value == COLUMN)
-        return list(filter(None, asked))
+        return [*filter(None, asked), *(column for _, column in self.coordinates())]
+
+    def coordinates(self) -> list[tuple[str, str]]:
+        """Each column of `points`, after its axis if that is given as in lat=2,lon=3."""
+        found = (_COORDINATE.findall(part.strip())[0] for part in (self.points or "").split(","))
+        return [(axis.lower(), column) for axis, column in found if column]
 
     def gives(self, option: str) -> bool:
         value = getattr(self, option)
@@ -91,6 +99,17 @@ class ReadOptions(_Fields):
     @classmethod
     def _lower_case(cls, value: object) -> object:
         return str(value).strip().lower() or None if isinstance(value, str | int) else value
+
+    @field_validator("points", "no_link", mode="before")
+    @classmethod
+    def _as_text(cls, value: object) -> object:
+        """Python's lists and numbers, which a client may have written as JSON."""
+        if isinstance(value, str) and value.startswith("["):
+            with suppress(ValueError, RecursionError):
+                value = json.loads(value)
+        if isinstance(value, list | tuple):
+            return ",".join(map(str, value))
+        return None if value is None else str(value).strip()
 
     @field_validator("decimal", mode="before")
     @classmethod

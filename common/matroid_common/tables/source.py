@@ -17,7 +17,7 @@ from matroid_common.tables import limits
 from matroid_common.tables.encodings import evident_encoding, guess
 from matroid_common.tables.errors import TableError, bad_option, check_limit, some_of, unreadable
 from matroid_common.tables.options import ReadOptions
-from matroid_common.tables.table import SAMPLE_ROWS
+from matroid_common.tables.table import SAMPLE_ROWS, Table
 from matroid_common.text import counted, quoted
 
 COMMENT_MARKS = ("#", "%", "//")
@@ -131,6 +131,12 @@ class Source:
         """As `skip`, saying where the rows are, how they begin and which option keeps them."""
         where = f"row{'s' * (len(places) > 1)} {some_of(places, len(places))}"
         self.skip(what, len(places), f"{where}: {quoted(' '.join(filter(None, first)))}{flag}")
+
+    def without_incomplete(self, table: Table, rows: set[int]) -> Table:
+        if rows:
+            left_out = counted(len(rows), "incomplete row")
+            self.notes.append(f"Left out {left_out}: {table.where(sorted(rows))}.")
+        return table.without(rows)
 
     def forget_skipped(self) -> None:
         self._skipped.clear()

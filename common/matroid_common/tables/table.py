@@ -6,11 +6,11 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, chain, islice, zip_longest
-from typing import NoReturn, Self, overload
+from typing import Literal, NoReturn, Self, overload
 
 from matroid_common.tables import limits
 from matroid_common.tables.errors import bad_option, check_limit, some_of, unreadable
-from matroid_common.tables.vocabulary import MISSING, plain
+from matroid_common.tables.vocabulary import ERRORS, MISSING, plain
 from matroid_common.text import quoted
 
 Row = Sequence[str]
@@ -33,6 +33,14 @@ class Flawed(str):
         cell = cls(text)
         cell.reason = reason
         return cell
+
+
+class Absent(str):
+    """A cell such as NA, without the quotes that the file's names have. R writes it so."""
+
+
+class Quoted(str):
+    """A cell such as "NA", whose quotes show that it is a name."""
 
 
 class Packed(Sequence[str]):
@@ -86,6 +94,8 @@ class Table:
     unit: str = "row"
     is_graph: bool = False
     """Whether the format itself says that the first two columns are the ends of edges."""
+    made_from: Literal["matrix", "distances", "points"] | None = None
+    """What the edges stand for, if the file does not list them. Distances are TSPLIB's matrices."""
     directed: bool = False
     """Whether the format says that the edges are arcs."""
     vertices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
@@ -106,17 +116,23 @@ class Table:
     def __len__(self) -> int:
         return len(self.places)
 
+    @property
+    def is_computed(self) -> bool:
+        """Whether the reader wrote the cells, and so in its own spelling and not the file's."""
+        return self.made_from in ("distances", "points")
+
     def row(self, index: int) -> list[str]:
         return [column[index] for column in self.columns]
 
     def sample(self, column: int) -> list[str]:
         """The first cells of a column that have a value."""
-        return list(islice((c for c in self.columns[column] if c not in MISSING), SAMPLE_ROWS))
+        cells = (c for c in self.columns[column] if c not in MISSING and c not in ERRORS)
+        return list(islice(cells, SAMPLE_ROWS))
 
     def flaw(self, column: int) -> int | None:
         """The first row whose cell in this column is `Flawed`."""
         cells = self.columns[column]
-        if self.delimiter is not None or Flawed not in set(map(type, cells)):
+        if self.delimiter is not None or self.is_computed or Flawed not in set(map(type, cells)):
             return None
         return next(row for row, cell in enumerate(cells) if isinstance(cell, Flawed))
 

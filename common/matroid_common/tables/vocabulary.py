@@ -35,7 +35,13 @@ MISSING = frozenset(
     for spelling in (word, word.lower(), word.title())
 ) | {"None", "none", "<NA>", "\\N", "n.a.", "NaT"}
 # What an adjacency matrix may hold instead of a number, in lower case.
-NO_NUMBER = frozenset({"true", "false", "inf", "∞", *map(str.lower, MISSING)})
+NO_NUMBER = frozenset({"true", "false", "inf", "+inf", "infinity", "∞", *map(str.lower, MISSING)})
+# What spreadsheets show for a formula that failed: in English, German, French and Spanish.
+ERRORS = frozenset(
+    """#REF! #N/A #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #FIELD! #ERROR! #GETTING_DATA
+    #BEZUG! #NV #WERT! #ZAHL! #VALEUR! #NOM? #NOMBRE! #¡REF! #N/D #¡VALOR! #¡DIV/0! #¿NOMBRE? #¡NUM!
+    Err:502 Err:504 Err:508 Err:511 Err:522""".split()  # noqa: SIM905
+)
 
 # The words below only help with a table that the words above do not explain.
 
@@ -72,6 +78,30 @@ _SIDES = frozenset(
 _IDENTIFIER = re.compile(
     r"(^| )((s|g|u|o|f|e|gu|uu|su|osm|edge|link|row|object|record)?id|key|index|idx|pk|no|nr|code)$"
 )
+_UNITS = """% ‰ pct percent $ € £ ¥ usd eur euro euros gbp chf jpy cny inr cad aud dollar dollars
+k m mm cm µm um nm km mi mile miles ft feet in inch inches yd meter meters metre metres kilometers
+kilometres g mg kg t ton tons tonne tonnes lb lbs oz l ml s ms sec secs seconds min mins minutes h
+hr hrs hour hours d day days week weeks month months year years yr w kw mw gw kwh mwh j kj v kv a
+ohm hz pa kpa bar ° °c °f °n °e deg degree degrees rad mph kph kmh mbps gbps mbit kb mb gb pcs
+pieces unit units pts points people persons count px thousands millions yyyy dd"""
+_UNIT = "|".join(map(re.escape, _UNITS.split()))
+# km, [kg], m/s, in 1000 EUR, $k, m2, dd.mm.yyyy
+_MEASURED_IN = re.compile(
+    rf"[(\[].+[)\]]|(?:in )?(?:[\d,']+ ?)?(?:{_UNIT})(?:(?:[-/.* ·]|\ per\ |(?<=[$€£]))(?:{_UNIT})"
+    r"|\^?[23²³]){0,3}\.?"
+)
+_AXES = {
+    **dict.fromkeys(("lat", "latitude", "latitud", "breitengrad"), "lat"),
+    **dict.fromkeys(("lon", "lng", "long", "longitude", "longitud", "längengrad"), "lon"),
+    **dict.fromkeys(("x", "xcoord", "easting"), "x"),
+    **dict.fromkeys(("y", "ycoord", "northing"), "y"),
+    **dict.fromkeys(("z", "zcoord"), "z"),
+}
+# The words that may go with x and y. With others, as in id_x and id_y, they are no coordinates.
+_OF_COORDINATES = frozenset(
+    """coord coords coordinate coordinates pos position loc location point centroid center centre
+    utm m km mm cm ft px""".split()  # noqa: SIM905
+)
 _AUTOMATIC = re.compile(r"(v|x|c|col|column|field|var|unnamed|level)?\d+")
 
 
@@ -93,6 +123,19 @@ def pair_stem(first: str, second: str) -> str | None:
             return stem if stem or len(differences[0][0]) > 3 else None
     run_on = re.fullmatch(r"(\w{3,})a \1b", f"{plain(first)} {plain(second)}")
     return run_on[1] if run_on else None
+
+
+def is_unit(cell: str) -> bool:
+    return len(cell) < 40 and _MEASURED_IN.fullmatch(cell.lower()) is not None
+
+
+def axis_of(name: str) -> str:
+    """Which coordinate a column's name stands for: lat, lon, x, y or z. Else it is empty."""
+    for word in words(name):
+        axis = _AXES.get(word, "")
+        if axis in ("lat", "lon") or (axis and set(words(name)) <= {word, *_OF_COORDINATES}):
+            return axis
+    return ""
 
 
 def is_end(name: str) -> bool:

@@ -22,10 +22,11 @@ _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}\d{1,7}):[A-Z]{1,3}(
 _FORMULA = re.compile(
     rb'<c r="([A-Z]{1,3}\d{1,7})"([^<>]*+)>\s*+<f\b[^<>]*+>(?:([^<]*+)</f>)?\s*+(?:<v>([^<]*+))?'
 )
+_STALE = re.compile(rb'<calcPr [^<>]*(fullCalcOnLoad="(1|true)"|calcOnSave="(0|false)")')
 _HIDDEN = re.compile(rb'<row [^<>]{0,200}hidden="(?:1|true)"')
 _UNSAVED = (
-    "is a formula with no saved value; open the workbook in Excel or LibreOffice, recalculate it "
-    "and save it"
+    "is a formula with no saved value, as it was never calculated; open the workbook in Excel or "
+    "LibreOffice, recalculate it and save it"
 )
 # A graph may be saved as a sheet of vertices, which is of no use here, and then one of edges.
 _VERTEX_SHEETS, _EDGE_SHEETS = ("nodes", "vertices"), ("edges", "links", "arcs")
@@ -81,8 +82,9 @@ def _sheet(source: Source, sheet: Any) -> Sheet:
     source.forget_skipped()
     with sheet._get_source() as file:
         markup = file.read()
-    settings = sheet.parent.calculation  # Not every program writes any.
-    unsaved = _unsaved_formulas(markup, stale=bool(settings and settings.fullCalcOnLoad))
+    # openpyxl reports its own default for this mark where the workbook has none.
+    stale = _STALE.search(sheet.parent._archive.read("xl/workbook.xml")) is not None
+    unsaved = _unsaved_formulas(markup, stale)
     sheet.reset_dimensions()  # The declared ones are often wrong, and may be huge.
     rows: list[list[str]] = []
     places = []
@@ -110,13 +112,12 @@ def _sheet(source: Source, sheet: Any) -> Sheet:
 def _unsaved_formulas(markup: bytes, stale: bool) -> dict[int, list[tuple[int, Flawed]]]:
     """By row, the column and the text of each formula that was never worked out.
 
-    openpyxl saves no value with a formula. XlsxWriter saves 0, and marks the workbook as `stale`.
+    openpyxl saves no value with a formula. XlsxWriter saves 0 unless it is given a value, and
+    marks the workbook as `stale`.
     """
-    formulas = _FORMULA.findall(markup)
-    all_zero = stale and all(value == b"0" for *_, value in formulas)
     unsaved: dict[int, list[tuple[int, Flawed]]] = {}
-    for address, attributes, formula, value in formulas:
-        if all_zero or not (value or b't="str"' in attributes):
+    for address, attributes, formula, value in _FORMULA.findall(markup):
+        if (stale and value == b"0") or not (value or b't="str"' in attributes):
             place, column = _position(address)
             text = "=" + html.unescape(formula.decode(errors="replace"))
             unsaved.setdefault(place, []).append((column, Flawed.of(text, _UNSAVED)))

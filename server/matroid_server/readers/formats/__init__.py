@@ -13,6 +13,7 @@ from matroid_server.readers.formats import (
     json_file,
     matrix_market,
     pajek,
+    points,
     printed,
     table,
     unread,
@@ -23,6 +24,7 @@ from matroid_server.readers.formats.format import Format
 # In the order in which their signatures are tried.
 FORMATS = (
     table.WORKBOOK,
+    points.TSPLIB,
     graph6.GRAPH6,
     graph6.SPARSE6,
     printed.TUPLES,

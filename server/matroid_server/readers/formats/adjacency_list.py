@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 from matroid_common.tables.delimited import likeliest_delimiter, split_line
 from matroid_common.tables.errors import unreadable
+from matroid_common.tables.numbers import is_number
 from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
 from matroid_common.text import quoted
@@ -14,6 +16,7 @@ from matroid_server.readers.formats.printed import attributes_in, find_attribute
 
 # What networkx writes first: the command, the time and the graph's name.
 _BANNER = re.compile(r"#.*\n\s*# GMT .*\n\s*#")
+_MULTILINE = ".multiline_adjlist"
 _WITH_COLON = re.compile(r"([^\s:,;]+) ?:(?:\s+(.*))?")
 
 # The kinds that Cytoscape's manual suggests, and its default.
@@ -29,7 +32,7 @@ def _is_adjacency_list(source: Source) -> bool:
     if is_declared(source):
         return True
     sample = [line.strip() for line in source.sample]
-    if len(sample) < 2 or source.options.header or source.options.source:
+    if len(sample) < 2 or any(map(source.options.gives, ("header", "source", "points", "no_link"))):
         return False
     if all(map(_WITH_COLON.fullmatch, sample)) or _is_multiline(source):
         return True
@@ -59,14 +62,15 @@ def _read_adjacency_list(source: Source) -> Table:
     if _is_multiline(source):
         return _multiline(source)
     lists = list(_lists(source))
-    if _BANNER.match(source.head):  # networkx gives every vertex a line.
+    by_networkx = _BANNER.match(source.head) is not None
+    if by_networkx:  # It gives every vertex a line, and lists an undirected edge only once.
         heads = {row[0] for _, row in lists}
         for number, name in ((n, v) for n, row in lists for v in row if v not in heads):
             raise unreadable(
                 f"line {number}: {quoted(name)} has no line of its own; is the file cut off? If "
                 "names hold spaces, write it with delimiter=';'"
             )
-    is_mutual = _is_mutual([row for _, row in lists])
+    is_mutual = not by_networkx and _is_mutual([row for _, row in lists])
     edges, seen = Edges(), set()
     for number, (vertex, *neighbours) in lists:
         for other in neighbours:
@@ -111,9 +115,33 @@ def _is_mutual(rows: list[list[str]]) -> bool:
 
 
 def _is_multiline(source: Source) -> bool:
-    """Whether a line such as "a 2" is followed by lines such as "b {'weight': 4}"."""
-    ends_in_attributes = [find_attributes(line.strip()) is not None for line in source.sample]
-    return any(ends_in_attributes) and re.search(r".\W\d+\s*$", source.sample[0]) is not None
+    """Whether a line such as "a 2" is followed by lines such as "b {'weight': 4}", or just "b"."""
+    asked = source.options.format
+    if _MULTILINE in (source.suffix, f".{asked}"):
+        return True
+    if not source.sample or not re.search(r".\W\d+\s*$", source.sample[0]):
+        return False
+    if any(find_attributes(line.strip()) for line in source.sample):
+        return True
+    return not _BANNER.match(source.head) and _counts_fit(source)
+
+
+def _counts_fit(source: Source) -> bool:
+    """Whether each count is followed by that many lone names, and is no neighbour itself."""
+    lines = (line.split() for _, line in source.lines(("#",)) if line)
+    names, counts = set(), []
+    for words in lines:
+        if len(words) != 2 or not re.fullmatch(r"[0-9]{1,7}", words[1]):
+            return False
+        neighbours = list(islice(lines, int(words[1])))
+        if len(neighbours) < int(words[1]) or any(len(other) > 1 for other in neighbours):
+            return False
+        names.update([words[0], *(other[0] for other in neighbours)])
+        counts.append(words[1])
+    # Among numbered vertices, a plain list may fit too. Each neighbour then has a line of its own.
+    is_numbered = any(map(str.isdigit, names))
+    is_plain = is_numbered and (len(counts) < 2 or names.issuperset(counts))
+    return any(map(int, counts)) and not is_plain
 
 
 def _multiline(source: Source) -> Table:
@@ -123,9 +151,13 @@ def _multiline(source: Source) -> Table:
         if not line:
             continue
         if found < declared:
-            if not (tail := find_attributes(line)):
-                raise bad_line(number, line, "a neighbour and a dictionary")
-            edges.add(number, vertex, line[: tail.start()].strip(), attributes_in(number, tail[2]))
+            if tail := find_attributes(line):
+                other, own = line[: tail.start()].strip(), attributes_in(number, tail[2])
+            elif len(words := line.split()) == 1 or (len(words) == 2 and is_number(words[1])):
+                other, own = words[0], [("weight", word) for word in words[1:]]
+            else:
+                raise bad_line(number, line, "a neighbour, and at most a dictionary or a weight")
+            edges.add(number, vertex, other, own)
             found += 1
         elif head := re.fullmatch(r"(.*)[\s,;|](\d+)", line):
             vertex, declared, found = head[1].strip(), whole(head[2], number, "a count"), 0
@@ -138,7 +170,7 @@ def _multiline(source: Source) -> Table:
 ADJACENCY_LIST = Format(
     name="adjacency-list",
     title="an adjacency list",
-    suffixes=(".adjlist", ".multiline_adjlist"),
+    suffixes=(".adjlist", _MULTILINE),
     recognises=_is_adjacency_list,
     read=_read_adjacency_list,
 )
@@ -154,13 +186,19 @@ def _is_sif(source: Source) -> bool:
 
 def _read_sif(source: Source) -> Table:
     edges, lone = Edges(), 0
+    seen, repeats = set(), 0
     for number, line in source.lines(("#",)):
         words = _sif_words(source, line)
         if len(words) == 2:
             raise bad_line(number, line, "a vertex, an interaction and another vertex")
         lone += len(words) == 1
         for other in words[2:]:
-            edges.add(number, words[0], other, [("interaction", words[1])])
+            if (entry := (words[0], words[1], other)) in seen:  # Cytoscape ignores it too.
+                repeats += 1
+            else:
+                seen.add(entry)
+                edges.add(number, words[0], other, [("interaction", words[1])])
+    source.skip("repeat of an interaction", repeats)
     source.skip("line with a lone vertex", lone)
     return edges.table()
 

@@ -1,9 +1,11 @@
 """A graph as a table with a row and a column for each vertex, and an entry for each edge."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import NamedTuple
 
 from matroid_common.tables.errors import check_limit, some_of, unreadable
 from matroid_common.tables.layout import read_table
@@ -11,12 +13,25 @@ from matroid_common.tables.numbers import is_number, spelled
 from matroid_common.tables.source import Source
 from matroid_common.tables.table import SAMPLE_ROWS, Table
 from matroid_common.tables.totals import is_total_name
-from matroid_common.tables.vocabulary import KNOWN, NO_NUMBER, are_automatic, meaning
-from matroid_common.text import quoted
+from matroid_common.tables.vocabulary import (
+    ERRORS,
+    KNOWN,
+    NO_NUMBER,
+    are_automatic,
+    is_end,
+    meaning,
+)
+from matroid_common.text import counted, printable, quoted
 from matroid_server import limits
 from matroid_server.readers.formats.format import Edges, Format
 
+# The rows' names are looked for among this many columns.
+_SIDE_COLUMNS = 4
 _MARKS = frozenset({"true", "x", "yes"})
+_NO_EDGE = NO_NUMBER - _MARKS
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
+# What stands in for infinity: 999, a million, or the largest integer of 16, 32 or 64 bits.
+_HUGE = re.compile(r"9{2,}(\.9+)?|10{3,}|32767|65535|2147483647|4294967295|.*e\+.*")
 
 
 def read(source: Source) -> Table:
@@ -25,6 +40,7 @@ def read(source: Source) -> Table:
 
 def is_evident(table: Table) -> bool:
     """Whether most rows have the name of a column, or else a named table mirrors itself."""
+    table, _ = _with_one_side(table)
     size, names = len(table), table.names
     if size < 2 or len(names) < 3 or not any(names):
         return False
@@ -49,53 +65,194 @@ def is_evident(table: Table) -> bool:
     return size > 2 and is_hollow and rows == list(map(tuple, entries))
 
 
+def is_square(source: Source, table: Table) -> bool:
+    """Whether the table is a square of entries, with or without names beside it."""
+    if not 0 <= len(table.names) - len(table) <= 1 or any(map(is_end, table.names[:3])):
+        return False
+    cells = {cell for column in table.columns[-len(table) :] for cell in column[:SAMPLE_ROWS]}
+    return all(_is_entry(cell) or is_no_link(source, cell) for cell in cells)
+
+
 def edges_of(source: Source, table: Table) -> Table:
-    """An edge for each entry that is not 0 or empty. Two entries that mirror each other are one."""
+    """An edge for each entry that is a link. Two entries that mirror each other are one."""
+    table, unused = _with_one_side(table)
+    if unused:
+        source.notes.append(f"Not used: {unused}.")
     tops, sides, entries = _parts(source, table)
     tops, entries = _without_margins(source, tops, sides, entries)
     if not entries:
         raise unreadable("an adjacency matrix must hold numbers, and this table has none")
-    is_square = sorted(tops) == sorted(sides)
-    if not is_square and not set(tops).isdisjoint(sides) and all(map(str.isdigit, tops)):
-        sides, tops = [f"L{name}" for name in sides], [f"R{name}" for name in tops]
+    if sorted(tops) != sorted(sides):
+        if not set(tops).isdisjoint(sides) and all(map(str.isdigit, tops)):
+            sides, tops = [f"L{name}" for name in sides], [f"R{name}" for name in tops]
+    grid = _Grid(table.places, tops, sides, entries)
     counts = Counter(chain(*entries))
-    for cell in (cell for cell in counts if not _is_entry(cell)):
+    values = {cell: _value(cell) for cell in counts}
+    absent = _no_link(source)
+    present = {cell for cell, value in values.items() if value != absent and value not in _NO_EDGE}
+    for cell in (
+        c for c, v in values.items() if c in present and type(v) is str and v not in _MARKS
+    ):
         column = next(
             c for c, cells in enumerate(table.columns) if cells in entries and cell in cells
         )
-        table.refuse(
-            table.columns[column].index(cell), column, "is no entry of an adjacency matrix"
-        )
-    present = set(filter(_is_edge, counts))
-    check_limit(
-        "the number of edges", sum(map(counts.__getitem__, present)) // 2, limits.MAX_ELEMENTS
-    )
-    found = [
-        (place, u, v, cell)
-        for place, u, row in zip(table.places, sides, zip(*entries, strict=True), strict=True)
-        for v, cell in zip(tops, row, strict=True)
-        if cell in present
-    ]
-    values = {(u, v): _spelling(cell) for _, u, v, cell in found}
-    is_symmetric = is_square and all(values.get((v, u)) == x for (u, v), x in values.items())
-    mirrors = (values.get((v, u)) == x for (u, v), x in values.items() if u != v)
-    if not is_square and 2 * sum(mirrors) > len(values) // 2 > 0:
-        raise unreadable(
-            f"the table is a symmetric adjacency matrix, but {quoted(min({*tops} ^ {*sides}))} "
-            "lacks its row or its column"
-        )
-    is_weighted = not {"1", *_MARKS} >= set(values.values())
-    order = {name: index for index, name in enumerate(sides)}
+        advice = "" if cell in ERRORS else f"; if it means no edge, give --no-link {quoted(cell)}"
+        row = table.columns[column].index(cell)
+        table.refuse(row, column, f"is no entry of an adjacency matrix{advice}")
+    check_limit("the number of edges", sum(counts[c] for c in present) // 2, limits.MAX_ELEMENTS)
+
+    zeros = {cell for cell, value in values.items() if value == 0}
+    is_meant = grid.meant_zeros(present - zeros)
+    found = [e for e in grid.among(present) if e.cell not in zeros or is_meant(e)]
+    is_symmetric = grid.is_symmetric({(u, v): values[cell] for _, u, v, cell in found})
+    is_weighted = not {values[entry.cell] for entry in found} <= {1, *_MARKS}
     edges = Edges(table.unit)
     for place, u, v, cell in found:
-        if not is_symmetric or order[u] <= order[v]:
+        if not is_symmetric or grid.order[u] <= grid.order[v]:
             edges.add(place, u, v, [("weight", cell)] if is_weighted else ())
-    mirrored = ", and counts once with its mirror image" if is_symmetric else ""
+
+    given = printable(source.options.no_link or "0", 60)
     source.notes.append(
-        f"The table is an adjacency matrix: each entry that is not 0 is an edge{mirrored}. "
-        "--family linear reads its columns instead."
+        "The table is an adjacency matrix: each "
+        + ("number" if given.lower() == "none" else f"entry that is not {given}")
+        + " is an edge"
+        + (", and counts once with its mirror image" if is_symmetric else "")
+        + ". --family linear reads its columns instead."
     )
-    return replace(edges.table(), decimal=table.decimal)
+    if any(e.u != e.v and not is_meant(e) for e in grid.among(zeros & present)):
+        source.notes.append("The zeros that fill one half of the matrix were read as no edges.")
+    if is_weighted:
+        dropped = sum(map(is_meant, grid.among(zeros - present)))
+        _note_doubts(source, dropped, Counter(values[e.cell] for e in found if e.u != e.v))
+    return replace(edges.table(), decimal=table.decimal, made_from="matrix")
+
+
+class _Entry(NamedTuple):
+    place: int
+    u: str
+    v: str
+    cell: str
+
+
+class _Grid:
+    """The entries of a matrix, between the names along its top and those down its side."""
+
+    def __init__(
+        self,
+        places: Sequence[int],
+        tops: Sequence[str],
+        sides: Sequence[str],
+        columns: Sequence[Sequence[str]],
+    ) -> None:
+        self._rows = list(zip(places, sides, zip(*columns, strict=True), strict=True))
+        self._tops, self._is_square = tops, sorted(tops) == sorted(sides)
+        self.order = {name: index for index, name in enumerate(sides)}
+
+    def among(self, wanted: set[str]) -> Iterator[_Entry]:
+        for place, u, row in self._rows if wanted else ():
+            pairs = zip(self._tops, row, strict=True)
+            yield from (_Entry(place, u, v, cell) for v, cell in pairs if cell in wanted)
+
+    def meant_zeros(self, links: set[str]) -> Callable[[_Entry], bool]:
+        """A 0 says nothing on the diagonal, or in a half of the square that has no `links`."""
+
+        def is_above(entry: _Entry) -> bool:
+            return not self._is_square or self.order[entry.u] < self.order[entry.v]
+
+        halves = set()
+        for entry in (entry for entry in self.among(links) if entry.u != entry.v):
+            halves.add(is_above(entry))
+            if len(halves) == 2:
+                break
+        return lambda entry: entry.u != entry.v and (is_above(entry) in halves or not halves)
+
+    def is_symmetric(self, values: dict[tuple[str, str], float | str]) -> bool:
+        if self._is_square:
+            return all(values.get((v, u)) == value for (u, v), value in values.items())
+        mirrors = sum(values.get((v, u)) == value for (u, v), value in values.items() if u != v)
+        if 2 * mirrors > len(values) // 2 > 0:
+            lone = quoted(min({*self._tops} ^ {*self.order}, default=""))
+            raise unreadable(
+                f"the table is a symmetric adjacency matrix, but {lone} lacks its row or its column"
+            )
+        return False
+
+
+class Links:
+    """Judges the entries of a matrix that arrive one at a time, and counts the doubtful ones."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._absent = source, _no_link(source)
+        self._admitted, self._zeros = Counter[float | str](), 0
+        self.are_used = False
+
+    def admit(self, cell: str, *, is_loop: bool) -> bool:
+        value, self.are_used = _value(cell), True
+        if value == self._absent or (is_loop and value == 0):
+            self._zeros += not is_loop
+            return False
+        self._admitted[value] += not is_loop
+        return True
+
+    def note_doubts(self) -> None:
+        if self._admitted.keys() - {1}:
+            _note_doubts(self._source, self._zeros, +self._admitted)
+
+
+def is_no_link(source: Source, cell: str) -> bool:
+    return _value(cell) == _no_link(source)
+
+
+def _no_link(source: Source) -> float | str:
+    return _value(source.options.no_link or "0")
+
+
+def _note_doubts(source: Source, zeros: int, links: Counter[float | str]) -> None:
+    """Off the diagonal, a 0 may be a distance, and -1 or 9999 may mean no edge."""
+    if source.options.no_link is not None:
+        return
+    if zeros:
+        source.notes.append(
+            f"Read as no edge: {counted(zeros, 'entry', 'entries')} of 0 off the diagonal. If 0 is "
+            "a distance or a cost, give --no-link none."
+        )
+    numbers = sorted(value for value in links if isinstance(value, float))
+    negative = [number for number in numbers if number < 0]
+    suspects = [number for number in negative if number == -1 or len(negative) == 1]
+    if numbers[1:] and numbers[-1] > 2 * numbers[-2] and _HUGE.fullmatch(f"{numbers[-1]:.15g}"):
+        suspects.append(numbers[-1])
+    for number in suspects:
+        spelling = repr(number).removesuffix(".0")
+        source.notes.append(
+            f"Read as edges: {counted(links[number], 'entry', 'entries')} of {spelling}. If that "
+            f"means no edge, give --no-link {spelling}."
+        )
+
+
+def _with_one_side(table: Table) -> tuple[Table, str]:
+    """Without any further columns that describe the rows, such as addresses, and their titles."""
+    leading = range(min(len(table.names), _SIDE_COLUMNS))
+    if len(table.names) < 3 or len(table) > 2 * len(table.names):
+        return table, ""
+    tops = set(table.names) - {""}
+    side = max(leading, key=lambda column: len(tops.intersection(table.columns[column])))
+    if 2 * len(tops.intersection(table.columns[side])) <= len(table):
+        side = 0
+    vertices, unused = set(table.columns[side]), list(range(side))
+    for column in range(side + 1, len(table.names) - 1):
+        name, cells = table.names[column], table.columns[column]
+        if (name and name in vertices) or any(map(is_number, cells)) or all(map(_is_entry, cells)):
+            break
+        unused.append(column)
+    if not unused:
+        return table, ""
+    kept = [column for column in range(len(table.names)) if column not in unused]
+    names, columns = [table.names[c] for c in kept], [table.columns[c] for c in kept]
+    narrow = replace(table, names=names, columns=columns, row_names=1)
+    # The columns may have a second row of names too.
+    if len(table) and not columns[0][0] and not any(map(is_number, narrow.row(0))):
+        return narrow.without({0}), f"{table.titles(unused)}, and {table.where([0])}"
+    return narrow, table.titles(unused)
 
 
 def _parts(
@@ -133,7 +290,9 @@ def _without_margins(
         for name, cells in zip(tops, entries, strict=True)
         if name not in vertices
         if is_total_name(name)
-        or (not any(map(is_number, cells)) and not all(map(_is_entry, cells)))
+        or not (
+            any(map(is_number, cells)) or all(_is_entry(c) or is_no_link(source, c) for c in cells)
+        )
     }
     if margins:
         source.notes.append(f"Not used: {some_of(map(quoted, margins), len(margins))}.")
@@ -146,13 +305,16 @@ def _is_entry(cell: str) -> bool:
 
 
 def _is_edge(cell: str) -> bool:
-    if cell.lower() in _MARKS:
-        return True
-    return cell.lower() not in NO_NUMBER and _spelling(cell).lstrip("-").partition("e")[0] != "0"
+    return _value(cell) != 0 and cell.lower() not in _NO_EDGE
 
 
-def _spelling(cell: str) -> str:
-    return (spelled(cell, ".") or spelled(cell, ",") or cell.lower()).removesuffix("e+00")
+def _value(cell: str) -> float | str:
+    """A number, or else the word in lower case."""
+    if _PLAIN.fullmatch(cell):
+        return float(cell)
+    digits = cell.removesuffix("%").rstrip()
+    text = spelled(digits, ".") or spelled(digits, ",")
+    return cell.lower() if text is None else float(text) / (1 if digits == cell else 100)
 
 
 FORMAT = Format(

@@ -81,6 +81,8 @@ def _is_metis(source: Source) -> bool:
     """METIS has no signature, but its header's counts would fit an edge list only by chance."""
     if not _STARTS_WITH_METIS_HEADER(source) or adjacency_list.is_declared(source):
         return False
+    if source.options.points:
+        return False
     lines = source.lines(_COMMENTS)
     header = _METIS_HEADER.fullmatch(next((line for _, line in lines if line), ""))
     if (

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from matroid_common.tables.errors import check_limit, unreadable
-from matroid_common.tables.numbers import is_zero
 from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
 from matroid_server import limits
 from matroid_server.matroids.values import rational
+from matroid_server.readers.formats.adjacency_matrix import Links
 from matroid_server.readers.formats.format import (
     Edges,
     Format,
@@ -64,12 +64,15 @@ def read(source: Source) -> Table | Matrix:
     if options.family == "linear" or options.field or body.rows != body.columns:
         return _matrix(body)
     edges = Edges()
+    links = Links(source)
     for number, row, column, value in body.entries():
-        if not (body.dense and is_zero(value or "")):
-            value = value and _FORTRAN_EXPONENT.sub("e", value)
+        value = value and _FORTRAN_EXPONENT.sub("e", value)
+        is_judged = value and (body.dense or options.no_link is not None)
+        if not is_judged or links.admit(value or "", is_loop=row == column):
             edges.add(number, str(row), str(column), [("weight", value)] if value else ())
+    links.note_doubts()
     source.notes.append("A square matrix is read as a graph; --family linear reads its columns.")
-    return edges.table()
+    return replace(edges.table(), made_from="matrix" if links.are_used else None)
 
 
 def _body(source: Source) -> _Body:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import takewhile
 
 from matroid_common.tables.errors import unreadable
-from matroid_common.tables.numbers import is_number, is_zero
+from matroid_common.tables.numbers import is_number
 from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
+from matroid_server.readers.formats.adjacency_matrix import Links
 from matroid_server.readers.formats.format import (
     Edges,
     Format,
@@ -29,6 +31,7 @@ _SECTIONS = ("*network", "*vertices", "*arcs", "*edges", "*arcslist", "*edgeslis
 def read(source: Source) -> Table:
     edges = Edges()
     section, vertices, first_side, row = "", None, 0, 0
+    links = Links(source)
     lines, relation = source.lines(("%", "#")), []
     for number, line in lines:
         words = _WORD.findall(line)
@@ -52,7 +55,7 @@ def read(source: Source) -> Table:
         elif section == "*matrix":
             row += 1
             for column, word in enumerate(words, first_side + 1):
-                if not is_zero(word):
+                if links.admit(word, is_loop=row == column):
                     edges.add(number, str(row), str(column), [("weight", word), *relation])
         else:
             own = relation
@@ -78,7 +81,8 @@ def read(source: Source) -> Table:
                 edges.add(number, first, other, [("weight", words[2]), *own] if weighted else own)
     if vertices is None:
         raise unreadable("a Pajek file must have a *Vertices line")
-    return edges.table({"weight": "1"})
+    links.note_doubts()
+    return replace(edges.table({"weight": "1"}), made_from="matrix" if links.are_used else None)
 
 
 def _skip_the_rest(source: Source, lines: Iterator[tuple[int, str]]) -> None:

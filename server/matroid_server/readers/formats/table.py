@@ -6,7 +6,7 @@ from dataclasses import replace
 from matroid_common.tables.layout import read_table
 from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
-from matroid_server.readers.formats import adjacency_matrix
+from matroid_server.readers.formats import adjacency_matrix, points
 from matroid_server.readers.formats.format import Format
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+([\w-]+)\s*\n")
@@ -24,9 +24,12 @@ def read(source: Source) -> Table:
 def as_edges(source: Source, table: Table) -> Table:
     """The table with a row for each element, if it was a graph in another layout."""
     options = source.options
-    if options.family == "linear" or options.field:
+    if options.family == "linear" or (options.field and not options.points):
         return table
-    if not (options.source or options.target) and adjacency_matrix.is_evident(table):
+    if options.points:
+        return points.edges_between(source, table)
+    is_told = options.no_link is not None and adjacency_matrix.is_square(source, table)
+    if not (options.source or options.target) and (is_told or adjacency_matrix.is_evident(table)):
         return adjacency_matrix.edges_of(source, table)
     return table if any(table.names) or options.header else _without_counts(source, table)
 

@@ -70,7 +70,6 @@ _FORMATS = (
     _Unread("LEDA's graph format", (".gw", ".leda"), starts_with(r"LEDA\.GRAPH")),
     _Unread("Tulip's format", (".tlp",), starts_with(r"\(tlp\b")),
     _Unread("SteinLib's STP format", (".stp",), starts_with(r"33D32945|section graph\s*\n")),
-    _Unread("TSPLIB's format", (".tsp", ".atsp"), starts_with(r"name\s*:.*\n(.*\n){0,9}dimension")),
     _Unread("digraph6", (".d6",), starts_with(r">>digraph6<<|&[?-~]+\s*\Z")),
     _Unread("the Newick tree format", (".nwk", ".newick"), starts_with(r"\(\(\S*\)[\w:.]*;\s*\Z")),
     _Unread("Mermaid's language", (".mmd",), starts_with(r"(graph|flowchart) (T[DB]|BT|LR|RL)\b")),

@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl
 
 from matroid_common.tables import vocabulary
 from matroid_common.tables.errors import TableError, bad_option, unreadable
+from matroid_common.tables.names import note_similar_names
 from matroid_common.tables.numbers import holds_numbers, is_value
 from matroid_common.tables.options import ReadOptions
 from matroid_common.tables.source import Source
@@ -22,7 +23,7 @@ from matroid_server.readers.interpret.columns import (
     named,
     read_weights,
 )
-from matroid_server.readers.interpret.lookalikes import holds_times
+from matroid_server.readers.interpret.lookalikes import check_points, holds_times
 
 _EDGE_OPTIONS = ("source", "target", "simple")
 _ROW_OPTIONS = ("weight_column", "label")
@@ -71,6 +72,14 @@ _FAMILY_OPTIONS = tuple(dict.fromkeys(o for family in _FAMILIES.values() for o i
 
 
 def interpret(source: Source, content: object) -> Meaning:
+    made_from = content.made_from if isinstance(content, Table) else None
+    if source.options.points and made_from != "points":
+        raise bad_option("--points applies only to a table that has a row for each point")
+    if source.options.no_link is not None and made_from not in ("matrix", "distances"):
+        raise bad_option(
+            "--no-link applies only to a matrix that is read as a graph; if this table is one, "
+            "give --format adjacency-matrix"
+        )
     if isinstance(content, Matrix):
         _refuse_options(source, "a matrix", _FAMILIES["linear"].options)
         return Meaning({"family": "linear", **matrices.fields(source, content)})
@@ -85,6 +94,8 @@ def interpret(source: Source, content: object) -> Meaning:
     readings = [own] if other is None else _in_step(own, _assigned(other, content)[1])
     _choose_rows(readings)
     fields = _FAMILIES[family].read(own)
+    if "group" in own.roles:
+        note_similar_names(source, own.table.columns[own.roles["group"]])
     groups = sorted({r.roles["group"] for r in readings if "group" in r.roles})
     pair = own.ends or ((groups[0], groups[1]) if len(groups) == 2 else None)
     own.choose_labels(any_text=pair is None)
@@ -134,7 +145,8 @@ def _choose_rows(readings: list[Columns]) -> None:
     for reading in readings:
         reading.table = own.table
         choose_weights(reading)
-    incomplete.leave_out(own, set().union(*map(incomplete.incomplete_rows, readings)))
+    lacking = set().union(*map(incomplete.incomplete_rows, readings))
+    own.table = own.source.without_incomplete(own.table, lacking)
     for reading in readings:
         reading.table = own.table
         if reading.options.simple and (kept := graphs.simple_rows(reading)) is not None:
@@ -207,13 +219,14 @@ def evident_family(table: Table) -> str:
     if len(table.names) < 2:
         raise UnknownTable("invalid-file", ends.ONE_COLUMN)
     if not ends.are_evident(table):
+        check_points(table)
         has_sides = not holds_numbers(table, 0) and all(holds_numbers(table, c) for c in (1, -1))
         graph = "--format adjacency-matrix for a graph of rows and columns, " if has_sides else ""
         raise UnknownTable(
             "invalid-file",
             "cannot tell what the table holds; give --source and --target for edges, --group for "
-            f"items, --deadline or --start and --end for jobs, {graph}or --family linear for a "
-            f"matrix; {table.listing()}",
+            f"items, --deadline or --start and --end for jobs, --points for coordinates, {graph}"
+            f"or --family linear for a matrix; {table.listing()}",
         )
     return "graphic"
 

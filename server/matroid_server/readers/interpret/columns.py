@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from matroid_common.tables import vocabulary
 from matroid_common.tables.errors import TableError, bad_option, some_of, unreadable
+from matroid_common.tables.header import was_row_numbers
 from matroid_common.tables.numbers import count_up, holds_numbers, is_number, is_value, read_numbers
 from matroid_common.tables.source import Source
 from matroid_common.tables.table import Table
@@ -64,6 +65,8 @@ class Columns:
 
     def __init__(self, source: Source, table: Table) -> None:
         self.source, self.options, self.table = source, source.options, table
+        if table.made_from == "points":  # That column has named the points.
+            self.options = self.options.model_copy(update={"label": None})
         self.roles: dict[str, int] = {}
         self.expected: dict[int, Expected] = {}
         """The needed columns that hold values. The others hold names."""
@@ -197,7 +200,7 @@ def _could_weigh(table: Table, column: int) -> bool:
     word = meaning(name)
     if word in vocabulary.AMOUNT:
         return True
-    if column < table.row_names or vocabulary.is_identifier(name):
+    if column < table.row_names or vocabulary.is_identifier(name) or was_row_numbers(table, column):
         return False
     if word in vocabulary.SERIAL or word in vocabulary.LABEL:
         return False
@@ -205,7 +208,10 @@ def _could_weigh(table: Table, column: int) -> bool:
         return False
     flaw = table.flaw(column)
     is_formula = flaw is not None and any(map(str.isdigit, table.columns[column][flaw]))
-    return is_formula or holds_numbers(table, column)
+    has_failed = not table.sample(column) and not vocabulary.ERRORS.isdisjoint(
+        table.columns[column]
+    )
+    return is_formula or has_failed or holds_numbers(table, column)
 
 
 def _is_amount(name: str) -> bool:

@@ -46,10 +46,14 @@ def end_columns(columns: Columns) -> Pair:
     if source is not None or target is not None:
         first, second = usual or [*Contents(table).open_columns(), 0, 1][:2]
         return (first if source is None else source), (second if target is None else target)
+    if not table.is_graph and not named_ends(table):
+        lookalikes.check_points(table, usual)
     if usual is None:
         lookalikes.check_ragged(columns)
         lookalikes.check_numbers(columns)
     ends = usual or guess_ends(columns)
+    if not table.is_graph and not named_ends(table):
+        lookalikes.check_coordinates(columns, ends)
     lookalikes.check_brackets(table, ends)
     lookalikes.check_times(columns, ends, is_guess=usual is None)
     return ends
@@ -287,5 +291,5 @@ def _refuse(contents: Contents, data: list[int]) -> NoReturn:
         advice += "; if names hold spaces, put them in quotes"
     raise unreadable(
         f"cannot tell which two columns are the ends of edges; {advice}; other tables take "
-        f"--group, --deadline, or --start and --end; {table.listing()}"
+        f"--group, --deadline, --points, or --start and --end; {table.listing()}"
     )

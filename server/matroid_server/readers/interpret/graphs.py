@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from matroid_common.tables.errors import check_limit
+from matroid_common.tables.names import note_similar_names
 from matroid_common.tables.source import Source
 from matroid_common.tables.table import joined
 from matroid_common.text import counted
@@ -34,7 +35,9 @@ def assign_ends(columns: Columns) -> None:
 
 def read_edges(columns: Columns) -> Fields:
     edges = _numbered(columns)
-    if not columns.options.simple:
+    if edges.names and isinstance(edges.names[0], str):
+        note_similar_names(columns.source, map(str, edges.names))
+    if not columns.options.simple and columns.table.made_from != "points":
         _survey(columns.source, edges, drop=False)
     return {"edges": edges}
 
@@ -118,9 +121,15 @@ def _survey(source: Source, edges: NumberedEdges, *, drop: bool = True) -> list[
     if not found:
         return None
     if not drop:
-        source.notes.append(f"It has {found}. Each row is an element; --simple drops these.")
+        source.notes.append(
+            f"It has {found}. Each row is an element. --simple drops these, which can change the "
+            "answer: of the edges between two vertices it keeps the first, not the best."
+        )
         return None
-    source.notes.append(f"It has {found}. --simple dropped {rows - simple:,} rows.")
+    source.notes.append(
+        f"It has {found}. --simple dropped {counted(rows - simple, 'row')}, and kept the first "
+        "edge between each two vertices, whatever its weight."
+    )
     _, first = np.unique(undirected, return_index=True)
     kept: list[int] = np.sort(proper[first]).tolist()
     return kept

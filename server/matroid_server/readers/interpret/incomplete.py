@@ -4,13 +4,13 @@ from dataclasses import replace
 from itertools import accumulate
 
 from matroid_common.tables.errors import unreadable
+from matroid_common.tables.names import incomplete_advice, nameless_rows
 from matroid_common.tables.numbers import are_plain_numbers, is_value
 from matroid_common.tables.table import Table
-from matroid_common.tables.vocabulary import MISSING
+from matroid_common.tables.vocabulary import ERRORS, MISSING
 from matroid_common.text import counted, quoted
 from matroid_server.readers.interpret.columns import NUMBER, Columns, Expected, unless_optional
 
-_SKIP = "--skip-incomplete leaves such rows out"
 _NO_WEIGHTS = NUMBER._replace(advice="write plain numbers, or give --unweighted to do without")
 
 
@@ -43,40 +43,37 @@ def incomplete_rows(columns: Columns) -> set[int]:
     return lacking
 
 
-def leave_out(columns: Columns, lacking: set[int]) -> None:
-    if lacking:
-        left_out, table = counted(len(lacking), "incomplete row"), columns.table
-        columns.source.notes.append(f"Left out {left_out}: {table.where(sorted(lacking))}.")
-        columns.table = table.without(lacking)
-
-
 def _checked(columns: Columns, column: int, expected: Expected | None) -> list[int]:
-    """In a column of names, NA may be Namibia, so only an empty cell is missing."""
     table, cells = columns.table, columns.table.columns[column]
+    if table.is_computed:
+        return []
     if (flaw := table.flaw(column)) is not None:
         table.refuse(flaw, column, "")
     if expected is None:
-        bad = {""} if "" in cells else set()
+        rows = nameless_rows(columns.source, table, column)
     elif expected.test is NUMBER.test and are_plain_numbers(cells):
-        bad = set()
+        rows = []
     else:
         bad = {cell for cell in set(cells) if not expected.test(cell)}
-    if not bad:
+        rows = [row for row, cell in enumerate(cells) if cell in bad] if bad else []
+    if not rows:
         return []
-    rows = [row for row, cell in enumerate(cells) if cell in bad]
     if columns.options.skip_incomplete and len(rows) < len(table):
         return rows
     unread = [row for row in rows if cells[row] not in MISSING]
     if unread and expected:
         # Skipping is no cure if the column is in a spelling that is not understood.
         is_a_spelling = 2 * len(unread) > len(table) and any(map(str.isdigit, cells[unread[0]]))
-        advice = expected.advice if is_a_spelling or len(rows) == len(table) else _SKIP
+        skip = incomplete_advice(table, unread[0], column)
+        advice = expected.advice if is_a_spelling or len(rows) == len(table) else skip
         table.refuse(unread[0], column, "; ".join(filter(None, (expected.fault, advice))))
     found = quoted(cells[rows[0]]) if cells[rows[0]] else "nothing"
-    advice = f"; {_SKIP}" if len(rows) < len(table) else ""
+    advice = "; --skip-incomplete leaves such rows out" if len(rows) < len(table) else ""
     if column == columns.weight and not advice:
         advice = "; give --unweighted to do without"
-    if expected is None and advice and _were_merged(columns, column):
+    if expected is None and cells[rows[0]] in MISSING - ERRORS - {""} and table.delimiter:
+        advice += "; if it is a name, put it in quotes"
+    elif expected is None and advice and not cells[rows[0]] and _were_merged(columns, column):
         advice = (
             "; give --fill-down if an empty cell means the same as above, as merged cells do, or "
             "--skip-incomplete to leave such rows out"

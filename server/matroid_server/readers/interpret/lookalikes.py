@@ -1,12 +1,22 @@
 """Tables that could pass for a list of edges, and are likely to be something else."""
 
+import re
+
 from matroid_common.tables.dates import is_date, is_moment
 from matroid_common.tables.errors import unreadable
-from matroid_common.tables.numbers import count_up, holds_numbers, is_number, is_value, is_zero
+from matroid_common.tables.numbers import (
+    count_up,
+    holds_numbers,
+    is_number,
+    is_value,
+    is_zero,
+    spelled,
+)
 from matroid_common.tables.table import SAMPLE_ROWS, Table, extent
-from matroid_common.tables.vocabulary import MISSING, meaning
+from matroid_common.tables.vocabulary import AMOUNT, MISSING, WEIGHT, axis_of, meaning
 from matroid_common.text import quoted
-from matroid_server.readers.interpret.columns import Columns, has_names
+from matroid_server.readers.formats.points import MAX_POINTS
+from matroid_server.readers.interpret.columns import Columns, has_names, named
 from matroid_server.readers.interpret.jobs import SLOT_ADVICE
 
 # Lists of edges seldom have more numbers on a line: two ends, a weight, a time and one more.
@@ -79,17 +89,19 @@ def check_numbers(columns: Columns) -> None:
         graph = "--format adjacency-matrix for the graph of its entries, "
         raise unreadable(
             f"the table may be a matrix; give {graph if is_square or has_named_rows else ''}"
-            f"--family linear for the matroid of its columns, or --source {first} "
+            f"--family linear for the matroid of its columns, --points if its rows are points, "
+            f"or --source {first} "
             f"--target {second} if its rows are edges"
         )
     if not any(table.names) and not options.row_names and count_up(table.columns[0]):
         if len(data) > 3 and not (options.weight_column or options.unweighted):
             raise unreadable(
                 "column 1 counts the rows; give --row-names yes if that is all it does, or "
-                "--row-names no if it holds vertices"
+                "--row-names no if it holds vertices; see --points if the rows are points"
             )
         columns.source.notes.append(
-            "Column 1 was read as vertices. If it only numbers the rows, give --row-names yes."
+            "Column 1 was read as vertices. If it only numbers the rows, give --row-names yes, or "
+            "--points 2,3 if they are points."
         )
 
 
@@ -102,6 +114,69 @@ def _could_be_edges(rows: list[list[str]]) -> bool:
         and all(map(str.isdigit, sources + targets))
         and loops < _LOOP_SHARE * len(rows)
     )
+
+
+def check_points(table: Table, ends: tuple[int, int] | None = None) -> None:
+    """Columns such as x and y, or lat and lon, are coordinates, unless others are the `ends`."""
+    axes = {axis_of(name): column for column, name in enumerate(table.names)}
+    used = ("lat", "lon") if axes.keys() >= {"lat", "lon"} else ("x", "y", "z")
+    found = [axes[axis] for axis in used if axis in axes]
+    if not axes.keys() >= set(used[:2]) or (ends and set(ends).isdisjoint(found)):
+        return
+    if not all(holds_numbers(table, column) for column in found):
+        return
+    words = [c for c in range(len(table.names))[:SAMPLE_ROWS] if not holds_numbers(table, c)]
+    names = [set(table.sample(column)) for column in words]
+    if sum(map(len, names)) > len(set[str]().union(*names)) and ends is None:
+        return  # Two columns share names, as the ends of edges do.
+    first, second = found[:2]
+    if used[0] == "x" and not any(len(sample) == len(table) for sample in names):
+        vertices = _vertex_numbers(table, (first, second))
+        has_weights = bool(named(table, (*WEIGHT, *AMOUNT)))
+        if vertices and (has_weights or (len(found) == 2 and _are_all_there(vertices))):
+            return
+    raise unreadable(
+        f"{table.titles(found)} look like coordinates; give --points "
+        f"{','.join(map(table.reference, found))} for an edge between each two rows, or --source "
+        "and --target if each row is an edge"
+    )
+
+
+def check_coordinates(columns: Columns, ends: tuple[int, int]) -> None:
+    """Two columns of numbers that were taken for the ends may be coordinates without such names."""
+    table = columns.table
+    if len(table) > MAX_POINTS or not all(holds_numbers(table, end) for end in ends):
+        return
+    are_axes = all(axis_of(table.names[end]) for end in ends)
+    vertices, (first, second) = _vertex_numbers(table, ends), map(table.reference, ends)
+    sources, targets = (set(table.columns[end]) for end in ends)
+    has_fractions = all(any(re.search(r"\d[.,]0*[1-9]", c) for c in s) for s in (sources, targets))
+    if not vertices and has_fractions and sources.isdisjoint(targets):
+        raise unreadable(
+            f"{table.titles(ends)} look like coordinates; give --points {first},{second} for an "
+            f"edge between each two rows, or --source {first} --target {second} if each row is an "
+            "edge"
+        )
+    # Points have about two new numbers in each row, where a graph's edges share theirs.
+    are_sparse = len(sources | targets) > len(table) and not _are_all_there(vertices)
+    if are_axes or not vertices or (are_sparse and len(table.names) - table.row_names == 2):
+        columns.source.notes.append(
+            f"The numbers in {table.titles(ends)} were read as vertices. If they are coordinates, "
+            f"give --points {first},{second}."
+        )
+
+
+def _vertex_numbers(table: Table, ends: tuple[int, int]) -> set[int]:
+    """The numbers in two columns, or none unless all are whole and none is negative."""
+    cells = {cell for end in ends for cell in table.columns[end]} - MISSING
+    whole = [spelled(cell, ".") or "" for cell in cells]
+    numbers = [float(text) if text else -1 for text in whole]
+    return set(map(int, numbers)) if all(n >= 0 and n % 1 == 0 for n in numbers) else set()
+
+
+def _are_all_there(vertices: set[int]) -> bool:
+    """Whether the numbers count from 0 or 1 without a gap, as a program's vertices do."""
+    return bool(vertices) and min(vertices) <= 1 and max(vertices) - min(vertices) < len(vertices)
 
 
 def check_brackets(table: Table, ends: tuple[int, int]) -> None:
