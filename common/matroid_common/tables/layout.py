@@ -67,7 +67,7 @@ def find_table(source: Source, sheet: Sheet, first: int | None = None) -> Table:
     body = sheet.keep(range(start + has_header, len(sheet.rows)))
     if has_header:
         body = _without_repeats(source, names, body)
-    body = _without_footer(source, body)
+    body = without_footer(source, body)
     if has_header:
         is_marked = first is not None or marks_row_names(sheet, start)
         if lacks_first_name(source, names, body, is_marked):
@@ -148,7 +148,7 @@ def _check_overflow(source: Source, names: Row, body: Sheet) -> None:
             )
 
 
-def _without_footer(source: Source, body: Sheet) -> Sheet:
+def without_footer(source: Source, body: Sheet) -> Sheet:
     """The rows below the header, without those that follow the table."""
     count = source.options.footer
     if count is None:

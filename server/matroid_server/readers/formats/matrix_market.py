@@ -60,7 +60,7 @@ class _Body:
 
 
 def read(source: Source) -> Table | Matrix:
-    body, options = _body(source), source.options
+    body, options = read_body(source), source.options
     if options.family == "linear" or options.field or body.rows != body.columns:
         return _matrix(body)
     edges = Edges()
@@ -75,7 +75,7 @@ def read(source: Source) -> Table | Matrix:
     return replace(edges.table(), made_from="matrix" if links.are_used else None)
 
 
-def _body(source: Source) -> _Body:
+def read_body(source: Source) -> _Body:
     banner = _BANNER.search(source.head)
     kind = banner[1].lower().split() if banner else []
     if "complex" in kind:
