@@ -4,7 +4,7 @@ import ipaddress
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from matroid_server.limits import MAX_QUERY_BYTES, MAX_UPLOAD_BYTES, MIB
+from matroid_server.limits import MAX_QUERY_BYTES, MAX_UPLOAD_BYTES, MAX_WORK_SECONDS, MIB
 
 
 class LogLevel(StrEnum):
@@ -35,6 +35,7 @@ class Settings:
     cache_mib: int = 1024
     max_upload_mib: int = MAX_UPLOAD_BYTES // MIB
     max_query_mib: int = MAX_QUERY_BYTES // MIB
+    work_timeout: float = MAX_WORK_SECONDS
 
     private: bool = False
     """Whether this is the server behind a file source, whose one caller waits for each reply."""

@@ -1,7 +1,6 @@
-"""The commands that manage a server's matroids and read its ledger."""
+"""The commands that manage a server's matroids."""
 
 import json
-from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Annotated
 
@@ -27,7 +26,10 @@ def push(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Host a file on a server."""
+    """Host a file on a server.
+
+    Example: matroid push roads.csv --server http://localhost:8000
+    """
     options = reading.given()
     options["hide_labels"] = hide_labels
     with open_server(connection) as server:
@@ -37,7 +39,10 @@ def push(
 
 
 def list_matroids(*, as_json: AsJson = False, connection: Connection) -> None:
-    """List a server's matroids."""
+    """List a server's matroids.
+
+    Example: matroid list --server http://localhost:8000
+    """
     with open_server(connection) as server:
         descriptions = server.list()
     if as_json:
@@ -47,34 +52,24 @@ def list_matroids(*, as_json: AsJson = False, connection: Connection) -> None:
 
 
 def show(name: Name, *, as_json: AsJson = False, connection: Connection) -> None:
-    """Describe a hosted matroid."""
+    """Describe a hosted matroid.
+
+    Example: matroid show http://localhost:8000/matroids/roads
+    """
     url, name = _located(name)
     with open_server(connection, url) as server:
         _describe(server.describe(name), as_json)
 
 
 def delete(name: Name, *, connection: Connection) -> None:
-    """Remove a hosted matroid. Its bills stay in the ledger."""
+    """Remove a hosted matroid. Its bills stay in the ledger.
+
+    Example: matroid delete http://localhost:8000/matroids/roads
+    """
     url, name = _located(name)
     with open_server(connection, url) as server:
         server.delete(name)
     say(f"Deleted {name}")
-
-
-def usage(*, as_json: AsJson = False, connection: Connection) -> None:
-    """Show exact totals by key, matroid and algorithm."""
-    with open_server(connection) as server:
-        ledger = server.usage()
-    if as_json:
-        print(json.dumps(asdict(ledger)))
-        return
-    header = "Key", "Matroid", "Algorithm", "Cost", "Queries", "Elements", "Requests"
-    lines = table(header, list(map(astuple, ledger.usage)))
-    lines += ["", f"Total cost: {sum(line.cost for line in ledger.usage):,}"]
-    if ledger.budgets:
-        budgets = list(map(astuple, ledger.budgets))
-        lines += ["", *table(("Key", "Budget", "Spent", "Remaining"), budgets)]
-    print("\n".join(lines))
 
 
 def _located(name: str) -> tuple[str | None, str]:

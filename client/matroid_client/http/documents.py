@@ -116,7 +116,10 @@ class Elements:
 
 @dataclass(frozen=True)
 class Spending:
-    """The ledger's totals for one key, matroid and algorithm."""
+    """The ledger's totals for one key, matroid and algorithm.
+
+    If they were split into periods, `period` is one such as "2026-03-01", or "undated".
+    """
 
     key: str
     matroid: str
@@ -125,21 +128,33 @@ class Spending:
     queries: Count
     elements: Count
     requests: Count
+    period: str | None = None
 
 
 @dataclass(frozen=True)
 class KeyBudget:
-    """What a key may spend. `budget` and `remaining` are None if it has no limit."""
+    """What a key may spend. `budget` and `remaining` are None if it has no limit.
+
+    If `renew` is "monthly", `spent` is this month's, and goes back to 0 on the date `renews_on`.
+    """
 
     key: str
     budget: Annotated[Count | None, Field(default=None)]
     spent: Count
     remaining: Count | None = None
+    renew: str | None = None
+    renews_on: str | None = None
 
 
 @dataclass(frozen=True)
 class Usage:
-    """The part of a server's ledger that the caller's key may see."""
+    """The part of a server's ledger that the caller's key may see.
+
+    `filters` are those that the server applied, with dates in UTC. `undated` is what a range of
+    dates leaves out of `usage` because it was spent before the ledger kept dates.
+    """
 
     usage: tuple[Spending, ...]
     budgets: tuple[KeyBudget, ...]
+    filters: dict[str, str] | None = field(default=None, hash=False)
+    undated: tuple[Spending, ...] = ()

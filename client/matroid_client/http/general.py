@@ -17,7 +17,7 @@ from matroid_client.http.transport import (
 
 
 class HttpxTransport:
-    def __init__(self, origin: str, timeout: float, *, proxied: bool = True) -> None:
+    def __init__(self, origin: str, timeout: float, *, proxied: bool) -> None:
         self._origin = origin
         self._proxied = proxied
         self._timeout = httpx.Timeout(timeout, connect=min(timeout, CONNECT_SECONDS))

@@ -1,22 +1,33 @@
 """A server's catalog and ledger, and the way to a matroid on it."""
 
 import os
+from collections.abc import Mapping
 from contextlib import ExitStack
+from datetime import date
 from http import HTTPStatus
-from typing import Self, Unpack
+from typing import Self, TypedDict, Unpack
+from urllib.parse import urlencode
 
 from matroid_client.documents import parse, parse_object
-from matroid_client.errors import InvalidInput, OracleRefused
+from matroid_client.errors import BadReply, InvalidInput, OracleRefused
 from matroid_client.http.address import Address, is_url, matroid_path, split_matroid_url
 from matroid_client.http.documents import Description, Usage, understanding
 from matroid_client.http.oracle import HttpOracle
-from matroid_client.http.pool import SessionPool
-from matroid_client.http.session import DEFAULT_PATIENCE, DEFAULT_TIMEOUT, Session
+from matroid_client.http.session import DEFAULT_PATIENCE, DEFAULT_TIMEOUT, Session, SessionPool
 from matroid_client.http.uploads import Hostable, ReadingOptions, Upload
 from matroid_client.oracle.one_by_one import checked_concurrency
 
-# How a server says that an upload itself is at fault.
-_BAD_UPLOAD = frozenset({400, 413, 415, 422})
+# How a server says that an upload or a filter itself is at fault.
+_BAD_INPUT = frozenset({400, 413, 415, 422})
+
+
+class _Filters(TypedDict, total=False):
+    since: str | date | None
+    until: str | date | None
+    by: str | None
+    key: str | None
+    matroid: str | None
+    algorithm: str | None
 
 
 class Server:
@@ -168,18 +179,44 @@ class Server:
             if refusal.status != HTTPStatus.NOT_FOUND or self._session.attempts == 1:
                 raise
 
-    def usage(self) -> Usage:
+    def usage(self, **filters: Unpack[_Filters]) -> Usage:
         """The ledger's exact totals by key, matroid and algorithm, and the keys' budgets.
+
+        Args:
+            **filters: `since` (included) and `until` (not included) are dates or whole hours, in
+                UTC unless they name a zone. `by` is "hour", "day" or "month", and gives each line
+                a `period`. `key`, `matroid` and `algorithm` each keep the lines of one name.
 
         Example:
             >>> import matroid_client as mc
             >>> with mc.Server("http://localhost:8000") as server:
             ...     _ = server.connect("roads").is_independent([0, 4, 7])
-            ...     sum(line.cost for line in server.usage().usage) >= 3
+            ...     months = server.usage(since="2024-01-01", by="month", matroid="roads").usage
+            >>> sum(line.cost for line in months) >= 3
             True
         """
         with understanding(self._session):
-            return parse(Usage, self._get("/usage"))
+            usage = parse(Usage, self._ledger(filters))
+        if usage.filters is None and any(value is not None for value in filters.values()):
+            raise self._too_old()
+        return usage
+
+    def statement(self, **filters: Unpack[_Filters]) -> str:
+        """The same totals as the text of a CSV file, as the console saves it.
+
+        Args:
+            **filters: As for `usage`.
+
+        Example:
+            >>> import matroid_client as mc
+            >>> with mc.Server("http://localhost:8000") as server:
+            ...     print(server.statement(since="2020-03-01", until="2020-04-01"), end="")
+            period,key,matroid,algorithm,cost,queries,elements,requests,note
+        """
+        text = self._ledger({**filters, "format": "csv"}).decode("utf-8-sig", errors="replace")
+        if not text.startswith("period,"):
+            raise self._too_old()
+        return text
 
     def close(self) -> None:
         """Close the connections, which the oracles from this server share."""
@@ -200,11 +237,24 @@ class Server:
                 "PUT", path, upload.content, {"Content-Type": upload.content_type}
             )
         except OracleRefused as refusal:
-            if refusal.status in _BAD_UPLOAD:
+            if refusal.status in _BAD_INPUT:
                 raise InvalidInput(str(refusal)) from refusal
             raise
         with understanding(self._session):
             return Description.read(parse_object(response.body), name)
+
+    def _ledger(self, filters: Mapping[str, object]) -> bytes:
+        given = {name: value for name, value in filters.items() if value is not None}
+        try:
+            return self._get("/usage" + "?" * bool(given) + urlencode(given, errors="replace"))
+        except OracleRefused as refusal:
+            if refusal.status in _BAD_INPUT:
+                raise InvalidInput(str(refusal)) from refusal
+            raise
+
+    def _too_old(self) -> BadReply:
+        """An earlier release answers any filter with all that was ever spent."""
+        return BadReply(f"{self.url} gives lifetime totals only; upgrade it to get statements")
 
     def _get(self, path: str) -> bytes:
         return self._session.request("GET", path).body

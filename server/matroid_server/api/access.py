@@ -7,9 +7,10 @@ from urllib.parse import urlsplit
 
 from fastapi import Depends
 
+from matroid_common.text import quoted
 from matroid_server.api.exchange import Current, Exchange
 from matroid_server.billing.keys import Key, digest
-from matroid_server.errors import InputError, quoted
+from matroid_server.errors import InputError
 from matroid_server.names import ANONYMOUS
 
 

@@ -10,7 +10,7 @@ from starlette.types import ASGIApp
 
 from matroid_server.api import openapi
 from matroid_server.api.gateway import Gateway
-from matroid_server.api.routes import definitions, matroids, operations, queries
+from matroid_server.api.routes import console, definitions, matroids, operations, queries
 from matroid_server.api.service import Service
 
 _ROUTERS = matroids.router, queries.router, operations.router
@@ -24,7 +24,7 @@ def create_app(service: Service) -> ASGIApp:
         redirect_slashes=False,
         redoc_url=None,
     )
-    routers = (*_ROUTERS, definitions.router) if service.settings.private else _ROUTERS
+    routers = (*_ROUTERS, definitions.router if service.settings.private else console.router)
     routes = [
         route for part in (app, *routers) for route in part.routes if isinstance(route, Route)
     ]

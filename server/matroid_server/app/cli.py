@@ -2,13 +2,14 @@
 
 import os
 import sys
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from matroid_server.app.private import serve_privately
 from matroid_server.errors import DatabaseUnavailable, InputError, SetupError
 from matroid_server.settings import LogLevel, Settings
 
@@ -59,7 +60,7 @@ def serve(
     context: typer.Context,
     files: Annotated[
         list[Path] | None,
-        typer.Argument(envvar="MATROID_FILES", help="Files to host, each under its stem."),
+        typer.Argument(envvar="MATROID_FILES", help="Files and .py checks, each under its stem."),
     ] = None,
     host: Annotated[str, _setting("host", "The address to listen on.")] = Settings.host,
     port: Annotated[
@@ -98,6 +99,9 @@ def serve(
     max_query_mib: Annotated[
         int, _setting("max-query-mib", "The largest body of queries.", min=1, max=1024)
     ] = Settings.max_query_mib,
+    work_timeout: Annotated[
+        float, _setting("work-timeout", "Seconds of work on one request before a 413.", min=0.1)
+    ] = Settings.work_timeout,
     shutdown_timeout: Annotated[
         int, _setting("shutdown-timeout", "Seconds that requests get after SIGTERM.", min=0)
     ] = Settings.shutdown_timeout,
@@ -114,15 +118,24 @@ def serve(
     startup.serve(settings, files or [])
 
 
-app.command("private", hidden=True)(serve_privately)
+class Renewal(StrEnum):
+    MONTHLY = "monthly"
+    NEVER = "never"
+
+
+Renew = Annotated[
+    Renewal | None,
+    typer.Option(help="'monthly' starts the budget afresh on the first of each month, in UTC."),
+]
 
 
 @keys_app.command("add")
 def add_key(
     name: str,
     budget: Annotated[
-        int | None, typer.Option(min=0, metavar="COST", help="The most that it may ever spend.")
+        int | None, typer.Option(min=0, metavar="COST", help="The most that it may spend.")
     ] = None,
+    renew: Renew = None,
     admin: Annotated[
         bool, typer.Option("--admin", help="Let it change matroids and see everyone's usage.")
     ] = False,
@@ -131,22 +144,38 @@ def add_key(
     """Issue a key and print it. It cannot be shown again."""
     from matroid_server.billing.keys import new_token
 
+    monthly = _is_monthly(renew, budget)
     token = new_token()
     with _keys(database) as keys:
-        keys.add(name, token, admin=admin, budget=budget)
+        is_first = not keys.created and not keys.all()
+        keys.add(name, token, admin=admin, budget=budget, monthly=monthly)
     print(token)
+    if is_first:
+        _say(
+            "This is its first key, so every caller now needs one. /metrics stays open to all, and "
+            "shows what each key spends, unless the server has a --metrics-token."
+        )
 
 
 @keys_app.command("list")
 def list_keys(database: DatabaseUrl = Settings.database) -> None:
     """Show each key's role, budget and spending."""
-    rows = [("NAME", "ROLE", "STATUS", "BUDGET", "SPENT")]
-    with _keys(database) as keys:
-        for key in keys.all():
-            role = "admin" if key.admin else "ordinary"
-            status = "revoked" if key.revoked else "active"
-            budget = "none" if key.budget is None else str(key.budget)
-            rows.append((key.name, role, status, budget, str(key.spent)))
+    rows = [["NAME", "ROLE", "STATUS", "BUDGET", "SPENT"]]
+    if absence := _absence(database):
+        _say(f"No keys: {absence}.")
+        issued = []
+    else:
+        with _keys(database) as keys:
+            issued = keys.all()
+    if renewing := any(key.monthly for key in issued):
+        rows[0] += "RENEW", "THIS-MONTH"
+    for key in issued:
+        role = "admin" if key.admin else "ordinary"
+        status = "revoked" if key.revoked else "active"
+        budget = "none" if key.budget is None else str(key.budget)
+        rows.append([key.name, role, status, budget, str(key.spent)])
+        if renewing:
+            rows[-1] += Renewal.MONTHLY if key.monthly else Renewal.NEVER, str(key.spent_this_month)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
@@ -155,6 +184,8 @@ def list_keys(database: DatabaseUrl = Settings.database) -> None:
 @keys_app.command("revoke")
 def revoke_key(name: str, database: DatabaseUrl = Settings.database) -> None:
     """End a key on every replica. Its usage stays in the ledger."""
+    if absence := _absence(database):
+        raise SetupError(absence)
     with _keys(database) as keys:
         keys.revoke(name)
 
@@ -163,19 +194,60 @@ def revoke_key(name: str, database: DatabaseUrl = Settings.database) -> None:
 def set_budget(
     name: str,
     cost: Annotated[str, typer.Argument(help="A whole number, or 'none' for no budget.")],
+    renew: Renew = None,
     database: DatabaseUrl = Settings.database,
 ) -> None:
-    """Change the most that a key may spend, counting what it has spent already."""
+    """Change the most that a key may spend, counting what it has spent already.
+
+    Without --renew, the new budget renews if the old one did.
+    """
     if cost != "none" and not cost.isdecimal():
         raise typer.BadParameter(f"{cost!r} is neither a whole number nor 'none'")
+    budget = None if cost == "none" else int(cost)
+    monthly = _is_monthly(renew, budget)
+    if absence := _absence(database):
+        raise SetupError(absence)
     with _keys(database) as keys:
-        keys.set_budget(name, None if cost == "none" else int(cost))
+        keys.set_budget(name, budget, monthly=monthly)
 
 
-def _keys(url: str) -> AbstractContextManager["Keys"]:
+def _is_monthly(renew: Renewal | None, budget: int | None) -> bool | None:
+    if renew is Renewal.MONTHLY and budget is None:
+        raise typer.BadParameter("--renew monthly needs a budget to renew")
+    return None if renew is None else renew is Renewal.MONTHLY
+
+
+def _absence(location: str) -> str | None:
+    """What to say if this is a SQLite file that does not exist. Only `keys add` creates one."""
+    from matroid_server.storage.engines import parse_url, sqlite_file
+
+    file = sqlite_file(parse_url(location))
+    if file is None or os.path.lexists(file):
+        return None
+    return f"there is no database {file}; give --database the one that the server uses"
+
+
+@contextmanager
+def _keys(location: str) -> Iterator["Keys"]:
+    """Names the database, since the default one depends on the folder that the command runs in."""
     from matroid_server.billing.keys import managing_keys
+    from matroid_server.storage.engines import name_of, parse_url
 
-    return managing_keys(url)
+    name = name_of(parse_url(location))
+    with managing_keys(location) as keys:
+        if keys.created:
+            _say(
+                f"Created a new database: {name}\n"
+                "A server that is already running uses another, and will not know these keys. "
+                "To reach it, give --database the one that it names when it starts."
+            )
+        else:
+            _say(f"Database: {name}")
+        yield keys
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)
 
 
 def main() -> None:
@@ -184,7 +256,7 @@ def main() -> None:
     try:
         app(prog_name="matroid-server")
     except (InputError, SetupError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        _say(f"Error: {error}")
         sys.exit(2)
     except DatabaseUnavailable as error:
         sys.exit(f"Error: cannot use the database: {error}")

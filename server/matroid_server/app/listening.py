@@ -20,7 +20,7 @@ from uvicorn.supervisors import Multiprocess
 
 from matroid_server import logs
 from matroid_server.api.app import create_app
-from matroid_server.api.service import Service
+from matroid_server.api.service import NO_CHECKS, Checks, Service
 from matroid_server.errors import SetupError
 from matroid_server.settings import Settings
 from matroid_server.storage.database import Database
@@ -49,15 +49,17 @@ def listen(settings: Settings) -> socket.socket:
     return listener
 
 
-def run_here(settings: Settings, database: Database, listener: socket.socket) -> None:
-    config = _config(settings, _application(settings, database))
+def run_here(
+    settings: Settings, database: Database, listener: socket.socket, checks: Checks = NO_CHECKS
+) -> None:
+    config = _config(settings, _application(settings, database, checks))
     (_PrivateServer if settings.private else _Server)(config).run([listener])
 
 
-def run_workers(settings: Settings, listener: socket.socket) -> None:
+def run_workers(settings: Settings, listener: socket.socket, checks: Checks = NO_CHECKS) -> None:
     with tempfile.TemporaryDirectory(prefix="matroid-metrics-") as counters:
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = counters
-        config = _config(settings, partial(_worker, settings), factory=True)
+        config = _config(settings, partial(_worker, settings, checks), factory=True)
         _Workers(config, [listener]).run()
 
 
@@ -110,17 +112,17 @@ def _config(settings: Settings, app: Any, *, factory: bool = False) -> uvicorn.C
     )
 
 
-def _application(settings: Settings, database: Database) -> ASGIApp:
-    app = create_app(Service(settings, database))
+def _application(settings: Settings, database: Database, checks: Checks) -> ASGIApp:
+    app = create_app(Service(settings, database, checks))
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()  # What has been imported lives for good, so no collection need visit it again.
     return app
 
 
-def _worker(settings: Settings) -> ASGIApp:
+def _worker(settings: Settings, checks: Checks) -> ASGIApp:
     logs.configure(settings.log_level)
     threading.Thread(target=_stop_with_supervisor, daemon=True).start()
-    return _application(settings, Database.of(settings))
+    return _application(settings, Database.of(settings), checks)
 
 
 def _stop_with_supervisor() -> None:

@@ -1,14 +1,83 @@
-"""Reading the ledger."""
+"""Reading the ledger: totals, budgets, and statements for a range of dates."""
 
+import csv
+import io
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
+from operator import attrgetter, sub
+from typing import Any, Literal, Self
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, Connection, func, select, true
 
+from matroid_common.text import quoted
+from matroid_server.billing.keys import Key, live_keys
+from matroid_server.billing.periods import Period, month_of, parse_hour, this_hour
+from matroid_server.errors import InputError, LimitExceeded
+from matroid_server.limits import MAX_STATEMENT_ROWS
 from matroid_server.storage.database import Database
-from matroid_server.storage.schema import accounts, keys, totals
+from matroid_server.storage.schema import accounts, names, readings, totals
+
+UNDATED = "undated"
+"""The period of what was spent before the database kept dates."""
+
+_AMOUNTS = ("cost", "queries", "elements", "requests")
+_COLUMNS = ("period", "key", "matroid", "algorithm", *_AMOUNTS)
+# Beyond every hour of the years 1 to 9999.
+_FOREVER = 10**9
+_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
+
+Amounts = Sequence[int]
 
 
 @dataclass(frozen=True)
+class Filters:
+    """What a statement covers. `since` is included and `until` is not."""
+
+    since: str | None = None
+    until: str | None = None
+    by: Period | None = None
+    key: str | None = None
+    matroid: str | None = None
+    algorithm: str | None = None
+
+    @classmethod
+    def parse(cls, given: dict[str, str]) -> Self:
+        """From the texts that a caller gave. The dates come out as hours of UTC."""
+        fields: dict[str, Any] = dict(given)
+        for name in given.keys() & {"since", "until"}:
+            fields[name] = Period.HOUR.name_of(parse_hour(name, given[name]))
+        for name, text in given.items():
+            if not (text and text.isprintable()):
+                raise InputError("invalid-filter", f"{name} cannot be {quoted(text)}")
+        if "by" in given:
+            if given["by"] not in list(Period):
+                raise InputError(
+                    "invalid-filter", f"by is {quoted(given['by'])}, but must be hour, day or month"
+                )
+            fields["by"] = Period(given["by"])
+        filters = cls(**fields)
+        if filters.hours.start > filters.hours.stop:
+            raise InputError(
+                "invalid-filter", f"since ({filters.since}) is after until ({filters.until})"
+            )
+        return filters
+
+    @property
+    def has_dates(self) -> bool:
+        return bool(self.since or self.until)
+
+    @property
+    def hours(self) -> range:
+        return range(
+            parse_hour("since", self.since) if self.since else -_FOREVER,
+            parse_hour("until", self.until) if self.until else _FOREVER,
+        )
+
+
+@dataclass(slots=True)
 class Total:
     key: str
     matroid: str
@@ -17,42 +86,183 @@ class Total:
     queries: int
     elements: int
     requests: int
+    period: str | None = None
 
 
 @dataclass(frozen=True)
 class Budget:
+    """For a budget that renews, `spent` is this month's, and `renews_on` the next first day."""
+
     key: str
     budget: int
     spent: int
     remaining: int
+    renew: Literal["monthly"] | None = None
+    renews_on: str | None = None
 
 
 @dataclass(frozen=True)
 class Usage:
-    """The ledger's lines, oldest first, and the budget of each live key that has one."""
+    """The ledger's lines, oldest first, and the budget of each live key that has one.
+
+    `filters` repeats those that were applied. With `since` or `until`, `undated` lists what was
+    spent before the database kept dates, which is left out of `usage`.
+    """
 
     usage: list[Total]
     budgets: list[Budget]
+    filters: Filters | None = None
+    undated: list[Total] | None = None
 
 
-def read_usage(database: Database, key: str | None = None) -> Usage:
-    """One key's usage, or everyone's."""
-    columns = ("account", "matroid", "algorithm", "cost", "queries", "elements", "requests")
-    lines = select(*totals.c[columns]).order_by(totals.c.number)
-    budgeted = (
-        select(accounts.c.name, accounts.c.budget, accounts.c.spent)
-        .join(keys)
-        .where(accounts.c.budget.is_not(None), ~keys.c.revoked)
-        .order_by(accounts.c.name)
-    )
-    if key is not None:
-        lines = lines.where(totals.c.account == key)
-        budgeted = budgeted.where(accounts.c.name == key)
+def read_usage(database: Database, key: str | None = None, filters: Filters | None = None) -> Usage:
+    """What one key may see of the ledger, or without a key all of it."""
+    asked = filters or Filters()
+    key = key or asked.key
+    wanted = {"account": key, "matroid": asked.matroid, "algorithm": asked.algorithm}
+    chosen: ColumnElement[bool] = true()
+    for column, value in wanted.items():
+        if value is not None:
+            chosen &= totals.c[column] == value
     with database.reading() as connection:
-        return Usage(
-            [Total(*row) for row in connection.execute(lines)],
-            [
-                Budget(name, budget, spent, max(budget - spent, 0))
-                for name, budget, spent in connection.execute(budgeted)
-            ],
+        budgets = [_budget(live) for live in live_keys(connection, key) if live.budget is not None]
+        query = select(totals).where(chosen).order_by(totals.c.number)
+        lines = {number: Total(*line) for number, *line in connection.execute(query)}
+        if not lines:
+            _refuse_unknown_names(connection, key, asked.matroid)
+        if not (asked.has_dates or asked.by):
+            return Usage(list(lines.values()), budgets, filters)
+        meters = _Meters(connection, lines, chosen)
+        undated, dated = meters.undated(), meters.dated(asked.hours, asked.by)
+    if asked.has_dates:
+        return Usage(dated, budgets, filters, undated)
+    return Usage(undated + dated, budgets, filters)
+
+
+def to_csv(usage: Usage) -> bytes:
+    """A statement whose columns add up to its total. Only undated spending has a `note`."""
+    filters = usage.filters or Filters()
+    whole = f"{filters.since or '..'}/{filters.until or '..'}" if filters.has_dates else "all"
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow((*_COLUMNS, "note"))
+    amounts = attrgetter(*_AMOUNTS)
+    for line in usage.usage:
+        note = "spent before the ledger kept dates" if line.period == UNDATED else ""
+        writer.writerow((line.period or whole, *_names(line), *amounts(line), note))
+    for line in usage.undated or ():
+        note = f"left out: a cost of {line.cost} from before the ledger kept dates"
+        writer.writerow((UNDATED, *_names(line), 0, 0, 0, 0, note))
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _names(line: Total) -> tuple[str, str, str]:
+    """Callers name their algorithms freely, and a spreadsheet must not run one as a formula."""
+    return line.key, line.matroid, "'" * bool(_FORMULA.match(line.algorithm)) + line.algorithm
+
+
+def _budget(key: Key) -> Budget:
+    assert key.budget is not None
+    spent = key.spent_this_month if key.monthly else key.spent
+    standing = key.name, key.budget, spent, max(key.budget - spent, 0)
+    if not key.monthly:
+        return Budget(*standing)
+    return Budget(*standing, "monthly", Period.DAY.name_of(month_of(this_hour()).stop))
+
+
+def _refuse_unknown_names(connection: Connection, key: str | None, matroid: str | None) -> None:
+    """A mistyped name must not pass for one that has spent nothing."""
+
+    def exists(condition: ColumnElement[bool]) -> bool:
+        return connection.scalar(select(1).where(condition).limit(1)) is not None
+
+    if key and not exists(accounts.c.name == key):
+        raise InputError("invalid-filter", f"there is no key named {quoted(key)}")
+    if matroid and not (exists(names.c.name == matroid) or exists(totals.c.matroid == matroid)):
+        raise InputError(
+            "invalid-filter", f"no matroid named {quoted(matroid)} is hosted or in the ledger"
         )
+
+
+class _Meters:
+    """What some lines spent between two moments, as the difference of two of their readings.
+
+    A line's totals at any moment are its next reading, or if it has none its totals now.
+    """
+
+    def __init__(
+        self, connection: Connection, lines: dict[int, Total], chosen: ColumnElement[bool]
+    ) -> None:
+        self._connection = connection
+        self._lines = lines
+        self._chosen = chosen
+
+    def undated(self) -> list[Total]:
+        return [
+            self._total(number, amounts, UNDATED)
+            for number, (_, amounts) in self._next_from(-_FOREVER).items()
+            if any(amounts)
+        ]
+
+    def dated(self, hours: range, by: Period | None) -> list[Total]:
+        """In the order of the periods, and within each the oldest line first."""
+        closing = self._next_from(hours.stop)
+        within = self._beginning_periods(hours, by) if by else {}
+        period_of = cache(by.name_of) if by else lambda _: None
+        found = []
+        for number, opening in self._next_from(hours.start).items():
+            if opening[0] >= hours.stop:
+                continue
+            starts: dict[str | None, Amounts] = {}
+            for hour, amounts in opening, *within.get(number, ()):
+                starts.setdefault(period_of(hour), amounts)
+            _, *ends = *starts.values(), closing[number][1]
+            for (period, start), end in zip(starts.items(), ends, strict=True):
+                found.append(self._total(number, map(sub, end, start), period))
+        return sorted(found, key=lambda total: total.period or "")
+
+    def _total(self, number: int, amounts: Amounts | Iterator[int], period: str | None) -> Total:
+        line = self._lines[number]
+        cost, queries, elements, requests = amounts
+        return Total(
+            line.key, line.matroid, line.algorithm, cost, queries, elements, requests, period
+        )
+
+    def _next_from(self, hour: int) -> dict[int, tuple[int, Amounts]]:
+        """Each line's first reading at this hour or later, with its hour."""
+        later = readings.alias()
+        first = select(func.min(later.c.hour)).where(
+            later.c.line == totals.c.number, later.c.hour >= hour
+        )
+        is_first = readings.c.hour == first.correlate(totals).scalar_subquery()
+        # An outer join makes either database look the reading up, and not search for it.
+        query = select(totals.c.number, readings.c.hour, *readings.c[_AMOUNTS]).outerjoin_from(
+            totals, readings, (readings.c.line == totals.c.number) & is_first
+        )
+        rows = self._connection.execute(query.where(self._chosen).order_by(totals.c.number))
+        now = attrgetter(*_AMOUNTS)
+        return {
+            number: (_FOREVER, now(self._lines[number])) if at is None else (at, amounts)
+            for number, at, *amounts in rows
+        }
+
+    def _beginning_periods(self, hours: range, by: Period) -> dict[int, list[tuple[int, Amounts]]]:
+        """Each line's readings that are its first of a period, in order of time."""
+        query = select(readings.c.line, readings.c.hour, *readings.c[_AMOUNTS]).where(
+            readings.c.line.in_(select(totals.c.number).where(self._chosen)),
+            readings.c.level.in_(range(by.level, len(Period))),
+            readings.c.hour >= hours.start,
+            readings.c.hour < hours.stop,
+        )
+        rows = self._connection.execute(query.limit(MAX_STATEMENT_ROWS + 1)).all()
+        if len(rows) > MAX_STATEMENT_ROWS:
+            raise LimitExceeded(
+                "limit-exceeded",
+                f"the statement has more than {MAX_STATEMENT_ROWS:,} rows, which is the limit; "
+                "ask for a shorter range, longer periods or one key",
+            )
+        found: dict[int, list[tuple[int, Amounts]]] = defaultdict(list)
+        for row in rows:
+            found[row[0]].append((row[1], row[2:]))
+        return {number: sorted(taken) for number, taken in found.items()}

@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from sqlalchemy import Connection, PoolProxiedConnection, exc
@@ -28,19 +27,19 @@ class Database:
         url = engines.parse_url(location)
         self.timeout = timeout
         self.is_sqlite = url.drivername == "sqlite"
-        self.in_memory = self.is_sqlite and url.database in (None, "", ":memory:")
+        file = engines.sqlite_file(url)
+        self.in_memory = self.is_sqlite and file is None
         self.commits_wait = durable or not self.is_sqlite
         """Whether a commit waits for a disk or a network."""
-        self.name = url.set(drivername=url.get_backend_name(), query={}).render_as_string()
-        """The URL without its password."""
+        self.name = engines.name_of(url)
         self.turn: AbstractContextManager[object] = nullcontext()
         """Held during a transaction. A database in memory has one connection for all threads."""
         self._checkpointer: engines.Checkpointer | None = None
         if self.in_memory:
             self.engine, self.turn = engines.memory_engine(), threading.Lock()
-        elif self.is_sqlite:
+        elif file is not None:
             self.engine = engines.sqlite_engine(url, timeout, durable=durable)
-            self._checkpointer = engines.Checkpointer(Path(str(url.database)), timeout)
+            self._checkpointer = engines.Checkpointer(file, timeout)
         else:
             self.engine = engines.postgres_engine(url, timeout)
         self._readers = ThreadPoolExecutor(engines.POOL_SIZE - 1, "database")

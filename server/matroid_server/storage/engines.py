@@ -39,6 +39,20 @@ def parse_url(text: str) -> URL:
     return url
 
 
+def sqlite_file(url: URL) -> Path | None:
+    """None for PostgreSQL, and for a database in memory."""
+    if url.drivername != "sqlite" or not url.database or url.database == ":memory:":
+        return None
+    return Path(url.database).absolute()
+
+
+def name_of(url: URL) -> str:
+    """What to call a database in a message: a file's whole path, or a URL without its password."""
+    if file := sqlite_file(url):
+        return str(file)
+    return url.set(drivername=url.get_backend_name(), query={}).render_as_string()
+
+
 def memory_engine() -> Engine:
     return create_engine(
         "sqlite://",

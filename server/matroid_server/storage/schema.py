@@ -6,6 +6,7 @@ from sqlalchemy import (
     Column,
     Dialect,
     ForeignKey,
+    Index,
     Integer,
     LargeBinary,
     MetaData,
@@ -13,9 +14,10 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     UniqueConstraint,
+    false,
 )
 
-REVISION = "0001"
+REVISION = "0002"
 
 
 class Amount(TypeDecorator[int]):
@@ -71,6 +73,10 @@ accounts = Table(
     Column("name", Text, primary_key=True),
     Column("budget", Amount),
     Column("spent", Amount, nullable=False),
+    Column("monthly", Boolean, nullable=False, server_default=false()),
+    # The first hour of the latest charge's month, and the part of `spent` that is not that month's.
+    Column("month", BigInteger, nullable=False, server_default="0"),
+    Column("spent_before", Amount, nullable=False, server_default="0"),
 )
 
 keys = Table(
@@ -94,6 +100,21 @@ totals = Table(
     Column("elements", Amount, nullable=False),
     Column("requests", BigInteger, nullable=False),
     UniqueConstraint("account", "algorithm", "matroid"),
+)
+
+# A line of `totals` as it stood at the start of each hour in which it was charged. The hours count
+# from 1970 in UTC. `level` is 2 for a line's first reading of a month, 1 of a day, and otherwise 0.
+readings = Table(
+    "readings",
+    metadata,
+    Column("line", BigInteger, ForeignKey("totals.number"), primary_key=True),
+    Column("hour", BigInteger, primary_key=True),
+    Column("level", Integer, nullable=False),
+    Column("cost", Amount, nullable=False),
+    Column("queries", BigInteger, nullable=False),
+    Column("elements", Amount, nullable=False),
+    Column("requests", BigInteger, nullable=False),
+    Index("ix_readings_level", "line", "level", "hour"),
 )
 
 # The requests with an Idempotency-Key that were charged lately. `issued` is in Unix seconds.

@@ -8,6 +8,7 @@ import pytest
 
 import matroid_client as mc
 from matroid_client.http import private
+from matroid_client.http.address import Address
 from tests.support.third_party import serving
 
 SMALL = {"family": "uniform", "size": 3, "rank": 1}
@@ -38,6 +39,23 @@ def test_a_proxy_that_refuses_is_not_taken_for_the_server(closed_port, monkeypat
     use_proxy(monkeypatch, f"http://127.0.0.1:{closed_port}")
     with pytest.raises(mc.OracleUnreachable, match="cannot reach the proxy"):
         mc.connect("any", server="http://oracle.invalid")
+
+
+@pytest.mark.parametrize("host", ["127.0.0.1", "localhost", "LOCALHOST"])
+def test_a_request_to_this_machine_never_goes_to_a_proxy(host, server, closed_port, monkeypatch):
+    server.put("near", SMALL)
+    use_proxy(monkeypatch, f"http://127.0.0.1:{closed_port}")
+    with mc.connect("near", server=server.url.replace("127.0.0.1", host)) as oracle:
+        assert oracle.is_independent([0])
+    # TLS goes through other code. Only the server itself can answer with something that is not TLS.
+    with pytest.raises(mc.OracleUnreachable, match="SSL"):
+        mc.connect("near", server=server.url.replace("http://127.0.0.1", f"https://{host}"))
+
+
+def test_which_hosts_are_this_machine():
+    here = ["127.8.9.10", "[::1]", "[::ffff:127.0.0.1]", "0.0.0.0", "localhost.", "app.localhost"]
+    elsewhere = ["192.0.2.1", "localhost.example", "127.0.0.1.example", "notlocalhost", "oracle"]
+    assert [h for h in here + elsewhere if Address.parse(f"http://{h}").is_loopback] == here
 
 
 @pytest.mark.parametrize("name", ["team/roads", "roads/", "/roads", "roads/elements"])

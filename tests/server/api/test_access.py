@@ -6,6 +6,8 @@ from types import SimpleNamespace
 import httpx
 import pytest
 
+from matroid_server.app import startup
+from matroid_server.settings import Settings
 from tests.support.servers import add_key, bearer, run_command, running_server
 
 EDGE = {"family": "graphic", "edges": [["a", "b"]]}
@@ -16,9 +18,11 @@ ROUTES = {
     ("GET", "/matroids"): 200,
     ("GET", "/matroids/{name}"): 200,
     ("GET", "/matroids/{name}/elements"): 200,
+    ("GET", "/matroids/{name}/price"): 200,
     ("PUT", "/matroids/{name}"): 403,
     ("DELETE", "/matroids/{name}"): 403,
     ("GET", "/usage"): 200,
+    ("GET", "/whoami"): 200,
     ("GET", "/metrics"): 403,
     ("GET", "/healthz"): 200,
     ("GET", "/readyz"): 200,
@@ -76,6 +80,23 @@ def test_only_an_admin_sees_other_keys_usage(keyed):
     assert seen[1:] == [{"admin", "ordinary"}, {"ordinary"}]
 
 
+@pytest.mark.parametrize("form", ["json", "csv"])
+def test_no_filter_shows_an_ordinary_key_anothers_spending(keyed, form):
+    for key in keyed.admin, keyed.ordinary:
+        keyed.http.post("/independent", json=BODIES["/independent"], headers=bearer(key))
+
+    def ask(**filters):
+        query = filters | {"format": form}
+        return keyed.http.get("/usage", params=query, headers=bearer(keyed.ordinary))
+
+    # A key that exists is refused in the same words as one that does not.
+    assert ask(key="admin").json() == ask(key="nobody").json()
+    assert ask(key="admin").status_code == 403
+    for filters in {"key": "ordinary"}, {"by": "hour"}, {"since": "2020-01"}, {"matroid": "edge"}:
+        assert "ordinary" in ask(**filters).text
+        assert "admin" not in ask(**filters).text
+
+
 def test_hidden_labels_are_numbers_to_an_ordinary_key(keyed):
     secret = {"family": "graphic", "edges": [["x", "y"]]}
     id = keyed.http.put(
@@ -99,6 +120,15 @@ def test_a_server_without_keys_will_not_listen_beyond_loopback(tmp_path):
     done = run_command("serve", "--host", "0.0.0.0", "--port", 0, cwd=tmp_path)
     assert done.returncode == 2
     assert "refusing to listen on 0.0.0.0 without keys" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("host", "token", "warned"),
+    [("0.0.0.0", None, True), ("0.0.0.0", "secret", False), ("127.0.0.1", None, False)],
+)
+def test_a_server_with_keys_warns_if_others_can_read_its_metrics(host, token, warned, caplog):
+    startup._check_exposure(Settings(host=host, metrics_token=token), has_keys=True)
+    assert ("--metrics-token" in caplog.text) == warned
 
 
 @pytest.mark.parametrize("headers", [{"Origin": "http://site.example"}, {"Host": "site.example"}])
