@@ -1,1 +1,1 @@
-"""What algorithms share: asking, interleaving, group testing and searching."""
+"""What algorithms share: asking, arrays, group testing, greedy and push-relabel."""

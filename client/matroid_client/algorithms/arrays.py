@@ -30,6 +30,12 @@ def lengths_of(rows: Sequence[Ints | Indices]) -> Indices:
     return np.fromiter(map(len, rows), np.intp, len(rows))
 
 
+def starts_of(lengths: Indices) -> Indices:
+    """Where each row begins, when rows of these lengths are laid end to end."""
+    starts: Indices = lengths.cumsum() - lengths
+    return starts
+
+
 def joined(pieces: Sequence[Indices]) -> Indices:
     return np.concatenate((NO_INDICES, *pieces))
 
@@ -41,7 +47,7 @@ def counting(counts: Indices) -> Indices:
 
 def leading(flags: Answers, counts: Indices) -> Indices:
     """For consecutive runs of these `counts` of flags, how many come before the first false one."""
-    starts = counts.cumsum() - counts
+    starts = starts_of(counts)
     false = np.append(np.flatnonzero(~flags), len(flags))
     false_before = np.append(0, (~flags).cumsum())
     passed: Indices = np.minimum(false.take(false_before.take(starts)) - starts, counts)

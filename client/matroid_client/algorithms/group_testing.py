@@ -1,4 +1,9 @@
-"""The greedy algorithm on many sequences at once, asking about runs instead of single elements."""
+"""The greedy algorithm on many sequences at once, asking about runs instead of single elements.
+
+This is group testing (Dorfman, "The detection of defective members of large populations", 1943),
+with the rejected elements as the defective ones. `Odds` learns how likely each is to be rejected.
+An element's *hazard* is about that chance, in a form that adds up along a run.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,14 +22,13 @@ AGILITY = 0.3
 LAST_RUN = 1.5 * EVEN_ODDS
 # Keeps a ratio of hazards defined where both are zero.
 _TINY = 1e-6
-
-
-# A kind keeps to the overall rate until it has had this many tries, and time for one rejection.
+# Above this chance of rejection no group test beats asking one by one: (3 - √5) / 2.
+LIKELY = 0.38
+# A kind of element starts as if it had had this many tries at the overall rate, plus as many as
+# hold one rejection.
 PRIOR_TRIES = 4.0
 # An element's fate says something of this many on either side: files keep related rows together.
 NEIGHBOURS = 4
-# Above this chance of rejection no group test beats asking one by one: (3 - sqrt 5) / 2.
-LIKELY = 0.38
 
 
 def hazard(chance: Floats) -> Floats:

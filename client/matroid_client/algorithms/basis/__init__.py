@@ -9,7 +9,7 @@ from matroid_client.algorithms.basis.state import Algorithm
 # Resume files of version 1 hold no facts, so all but `parallel` must keep their queries.
 ALGORITHMS = {
     "auto": Algorithm(auto_basis, revision=1),
-    "parallel": Algorithm(parallel_basis, revision=2),
+    "parallel": Algorithm(parallel_basis, revision=3),
     "greedy": Algorithm(greedy, revision=1),
     "bounded-circumference": Algorithm(bounded_circumference, revision=1, needs_circumference=True),
 }

@@ -1,9 +1,13 @@
 """The default way to the best basis, which looks for a low bill.
 
 Acceptances are cheap in bulk, but each rejection takes a dependent query. `Windows` runs greedy
-and pays for a rejection at the size of the basis. `BlockFilter` finds rejections in small blocks,
-for as long as that is cheaper. Both only guess at prices: the answer is exact, and `Allowance`
-holds the bill within 1.1 times greedy's, however wrong the guesses are.
+and pays for a rejection at the size of the basis. `BlockFilter` finds rejections in small blocks
+instead, since whatever is outside the best basis of a block is outside that of the whole. Which
+blocks hold circuits depends on the matroid, so it tries several shapes and keeps to the cheapest.
+
+Both only guess at prices. The answer is exact, and `Allowance` holds the bill within 1.1 times
+greedy's, however wrong the guesses are. The blocks generalise the random samples of
+`bounded_circumference`. The rest is this project's own.
 """
 
 import math
@@ -24,35 +28,36 @@ from matroid_client.oracle.costs import CostFunction
 # When the allowance runs out, plain greedy decides this many elements before another try.
 PLAIN_STEPS = 16
 
-
-# Sizes double from here. Smaller blocks hold a circuit too seldom to be worth a try.
+# Block sizes double from here. Smaller blocks hold a circuit too seldom to be worth a try.
 SMALLEST_BLOCK = 8
-# Runs of 1 are Algorithm 1's samples. Longer ones bring a few neighbourhoods together.
+# A block is made of random runs of neighbouring elements, of one of these lengths, or is one run.
 RUNS = (1, 16, 128)
-# A shape is credited with about this many rejections that it has yet to find.
+# A shape is credited with about this many rejections that it has yet to find, so that it is tried.
 HOPE = 0.4
-# It is also charged this many queries in advance, so that of two untried shapes the smaller wins.
+# A shape is charged this many queries in advance, so that of two untried shapes the smaller wins.
 ADVANCE_QUERIES = 2
 
-
-# Odds are learned for this many bands of weight. Within a band, elements differ by whether none,
-# up to FEW_NEARBY or more of their neighbours were rejected, which makes three degrees.
+# The odds of a rejection are learned for BANDS bands of weight, and in each for three DEGREES:
+# none of an element's neighbours was rejected, up to FEW_NEARBY were, or more were.
 BANDS, DEGREES, FEW_NEARBY = 8, 3, 3
 # A shape's odds keep this share of their past after each wave.
 ODDS_MEMORY = 0.7
-# Shapes within this factor of the cheapest work together, which fills requests.
+# Shapes whose rejections cost within this factor of the cheapest work together, to fill requests.
 CLOSE = 3.0
-# One round of waves aims at this share of the undecided elements, and stakes half the slack.
+# The waves that start together may spend what greedy would on rejecting this share of the
+# undecided elements.
 WAVE = 0.04
-# Measurements fade by FADE whenever greedy has covered STAGE of what is left, as prices drift.
+# Prices drift as the basis grows. So a shape's record keeps the share FADE of its weight each time
+# that greedy advances by the share STAGE of what is left.
 STAGE, FADE = 0.1, 0.85
-# They also fade with new spending, over about the worth of this many rejections.
+# A record also loses half its weight when its shape spends what this many rejections cost greedy.
 MEMORY = 6.0
 # A wave is given up once it has lost this many times what it was expected to cost.
 PATIENCE = 4
-# The next wave starts when only one block in this many is still at work.
+# A shape's next wave starts when only one block in this many of its last is still at work.
 STRAGGLERS = 16
-# Greedy waits for blocks up to QUICK, and for larger, slower ones after PROVEN rejections.
+# Greedy pauses while blocks of at most QUICK elements find rejections more cheaply than it does.
+# Larger blocks take many requests, so it pauses for those only once they have found PROVEN.
 QUICK, PROVEN = 128, 20
 
 
@@ -192,6 +197,7 @@ class BlockFilter:
             self._book(shape, tester, spent, unbooked, worth)
 
     def _kinds(self, places: Indices) -> Indices:
+        """For the elements at these places in the order, their band and degree as one number."""
         state = self._state
         past_frontier = np.maximum(places - state.frontier, 0)
         band = past_frontier * BANDS // (len(state.order) - state.frontier)
@@ -202,7 +208,7 @@ class BlockFilter:
     def _book(
         self, shape: BlockShape, tester: GroupTester, spent: int, blocks: int, worth: float
     ) -> None:
-        """Record rejections and their cost. Booking a wave's blocks frees its shape."""
+        """Record rejections and their cost. Once `blocks` are counted, the shape may go again."""
         shape.fade(MEMORY / (MEMORY + spent / worth))
         shape.spent += max(spent, shape.price)
         shape.found += self._state.reject(tester.rejected)

@@ -1,4 +1,8 @@
-"""The paper's Algorithm 1."""
+"""The best basis of a matroid whose circuits are all small, by pruning random samples.
+
+This is Algorithm 1 of Banihashem, HajiAghayi, JafariRaviz and Mittal, "Matroid Algorithms Under
+Size-Sensitive Independence Oracles".
+"""
 
 import math
 

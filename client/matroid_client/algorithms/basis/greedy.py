@@ -1,4 +1,7 @@
-"""The greedy algorithm: as in the textbook, and a window of elements at a time."""
+"""The greedy algorithm: as in the textbook, and a window of elements at a time.
+
+That it finds a best basis is proven in Edmonds, "Matroids and the greedy algorithm" (1971).
+"""
 
 import math
 
@@ -11,32 +14,34 @@ from matroid_client.algorithms.group_testing import LIKELY, NEIGHBOURS, GroupTes
 from matroid_client.oracle.batch import Answers, Ints
 from matroid_client.oracle.costs import CostFunction
 
-# A screening row expects this many rejections. Shorter rows save requests and waste their ends.
+# A row of the screen expects this many rejections. Shorter rows save requests and waste their ends.
 ROW_HAZARD = 8.0
-# A window may grow until this many of its elements pass the screen and fail afterwards.
+# A *late* rejection is that of an element which passed the screen, and it is dear to find. A window
+# grows until it has about this many.
 LATE = 0.5
-# The odds rest on about this many of the latest surprises, which are the rarer of the two outcomes.
+# The odds of a rejection rest on about this many of the latest *surprises*, which are whichever is
+# rarer of acceptances and rejections.
 RECALL = 12
-# For that purpose, this many elements count as one more surprise.
+# Old outcomes also fade as if one element in this many were a surprise.
 ELEMENTS_A_SURPRISE = 20
 # After a window with no surprise the odds keep this share of their past, and so move fast.
 UNSURPRISED_MEMORY = 0.5
-# The odds of failing after the screen keep this share, as each window says little of them.
+# The odds of a late rejection keep this share of their past, as each window says little of them.
 LATE_MEMORY = 0.9
-# First guesses at the rate of rejection, and at the rate of failing after the screen.
+# First guesses at the rate of rejections, and at the rate of late ones.
 FIRST_RATE, FIRST_LATE_RATE = 0.2, 0.05
 # Rejections that are rarer than this are taken to cost no more, which bounds what blocks may spend.
 RARE = 0.05
-# Fewer likely rejections than this are not worth a request of their own.
+# Elements that are likely to be rejected are screened singly only if there are at least this many.
 FEWEST_LIKELY = 4
-# The first window is small, as nothing is known yet.
+# The first window should accept this few elements, as nothing is known yet.
 FIRST_WIDTH = 8.0
-# Above this rate of rejection a screen may cost a query an element, which the slack must cover.
+# Above this rate of rejection a screen may cost a query an element, so a window is kept short
+# enough for the allowance to pay for that.
 COMMON = 0.2
-# A window holds at most this share of what is undecided, so that blocks get their turns.
-LARGEST_SHARE = 0.05
-# It may always hold this many more, so that the last windows are not tiny.
-EXTRA_LENGTH = 64
+# A window holds at most this share of the undecided elements, so that blocks get their turns. It
+# may always hold the second number more, so that the last windows are not tiny.
+LARGEST_SHARE, EXTRA_LENGTH = 0.05, 64
 # This stands for 1 where a rate is taken from it, so that the difference is never zero.
 JUST_OVER_ONE = 1.001
 

@@ -4,8 +4,14 @@
 and only reject elements ahead of it. That is always sound, since an element that is the last of a
 circuit within any subset is outside the best basis.
 
-- Blocks of neighbouring rows lower the bill, in a file that keeps related rows together.
-- Lanes and blocks of neighbours in the order save requests, once clashes prove crowded.
+- A *block* is some √n elements that are solved by themselves. Its queries are small, and each of
+  its rejections spares the main search a large one. It goes on only while it has paid no more than
+  it has saved plus a *stake*, so blocks that hold no circuits waste no more than their stakes.
+- A *lane* is a short stretch of the order, on which plain greedy runs. Any number of lanes of k
+  elements take k requests, where the main search takes two for each circuit that it meets.
+
+Blocks of neighbouring rows lower the bill, in a file that keeps related rows together. Lanes, and
+blocks of neighbours in the order, save requests once such neighbours prove to share circuits.
 """
 
 import math
@@ -22,9 +28,9 @@ from matroid_client.algorithms.weights import comparable
 from matroid_client.oracle.batch import EMPTY, Group, Ints, PrefixGroup
 from matroid_client.oracle.costs import CostFunction
 
-# In a random order, the crowding ends near 1 and seldom passes 1.5.
+# Neighbours in the order are taken to share circuits once `Runs.crowding` passes this. In a random
+# order it ends near 1, and seldom passes 1.5.
 CROWDED = 1.75
-
 
 # A block holds this many times √n elements. Larger ones find more circuits, but at a higher price.
 BLOCK_SIZE = 4
@@ -32,34 +38,34 @@ BLOCK_SIZE = 4
 STRETCH = 3
 # A block this large is first asked about whole, as runs through one with no circuit take time.
 LARGE_BLOCK = 2000
-# Stakes, as shares of what greedy pays for a block. Rows are always tried, so theirs is low.
-ROW_STAKE = 0.025
-ORDER_STAKE = 0.15
-# Shuffling ties gives up what greedy gains from a file's order, which rows may spend to win back.
+# Stakes, as shares of what greedy pays for a block. Blocks of rows always run, so theirs is low.
+ROW_STAKE, ORDER_STAKE = 0.025, 0.15
+# Shuffling ties gives up what greedy gains from a file's order. So where most weights tie, blocks
+# of rows get this higher stake to win that back.
 TIED_ROW_STAKE = 0.1
 
-
-# Each pass also finds most of the circuits that the ends of the shorter lanes cut apart.
-LENGTHS = 8, 32, 128
-# A pass with no base waits for a basis this many times as long as its lanes, so as to be cheap.
+# Lanes by themselves make a pass at each length, which finds the circuits that shorter ones cut.
+LANE_LENGTHS = 8, 32, 128
+# A pass waits for a basis this many times as long as its lanes, so that it is cheaper than greedy.
 LEAST_RANK = 2
-# A pass is skipped unless the next is this many times dearer, as when all queries cost the same.
+# A pass is skipped unless the next one's queries cost this many times more than its own.
 DEARER = 1.25
 # A pass that rejects less than this share of the elements is the last.
 FRUITFUL = 0.05
-# Lanes with the basis wait for so much more crowding, which takes a few short runs.
+
+# Lanes on top of the basis run each time that `Runs.crowding` has grown by this much.
 MORE_CROWDING = 1.0
-# Their survivors are paid for twice. So they run only where at most this share is accepted, and
-# while their survivors have cost at most this share of n queries at the present price.
-MOST_ACCEPTED = 0.45
-MOST_WASTED = 0.25
-# There are √n of them, of this many times √n elements. Longer ones would outlive their basis.
+# An element that such a lane keeps is paid for twice. So they run only where at most this share of
+# the elements is accepted, and until the second payments come to this share of n greedy queries.
+MOST_ACCEPTED, MOST_WASTED = 0.45, 0.25
+# There are √n such lanes, of this many times √n elements. In longer ones the basis would go stale.
 LENGTH_WITH_BASIS = 0.25
 
 
 def parallel_basis(state: BasisState, setting: Setting) -> Asking[None]:
     """Ties are shuffled, because neighbouring rows of a file tend to lie on common circuits."""
     elements = state.undecided
+    # A *tier* is a run of equal weights.
     opens_tier = np.zeros(len(elements), np.bool_)
     if setting.weights is not None:
         weights = comparable(setting.weights)[elements]
@@ -140,6 +146,7 @@ def _reduce_block(
 ) -> Asking[None]:
     """Reject what the block's own best basis leaves out. The block comes best first."""
     own = BasisState(np.arange(len(block), dtype=np.int32))
+    # What it has earned is counted in greedy's queries: the stake, and one for each rejection.
     paid, earned = 0, math.ceil(stake * len(block))
     with closing(_search(own)) as search, suppress(StopIteration):
         questions = next(search)
@@ -160,6 +167,7 @@ def _reduce_block(
 
 
 def _search(own: BasisState) -> Asking[None]:
+    """Decide the elements of one block, in its own numbers."""
     if (size := len(own.order)) >= LARGE_BLOCK:
         whole = PrefixGroup(own.order, EMPTY, np.zeros(1, np.int32), np.array([size], np.int32))
         if (yield [whole])[0]:
@@ -169,8 +177,8 @@ def _search(own: BasisState) -> Asking[None]:
 
 def reduce_lanes_alone(state: BasisState, price: CostFunction) -> Asking[None]:
     """Pass over all the undecided elements in longer and longer lanes, with no base."""
-    longest = max(LENGTHS[0], math.isqrt(state.remaining))
-    lengths = sorted({min(length, longest) for length in LENGTHS})
+    longest = max(LANE_LENGTHS[0], math.isqrt(state.remaining))
+    lengths = sorted({min(length, longest) for length in LANE_LENGTHS})
     for length, longer in zip(lengths, [*lengths[1:], None], strict=True):
         if longer and price(longer) < DEARER * price(length):
             continue
@@ -182,7 +190,7 @@ def reduce_lanes_alone(state: BasisState, price: CostFunction) -> Asking[None]:
 
 
 def reduce_lanes_with_basis(state: BasisState, price: CostFunction, runs: Runs) -> Asking[None]:
-    """Whenever clashes stay crowded, pass over the next elements with the basis as a base."""
+    """Whenever the crowding grows, pass over the next elements with the basis as a base."""
     size, wasted = state.remaining, 0
     count = math.isqrt(size) + 1
     length = math.ceil(LENGTH_WITH_BASIS * count) + 1

@@ -11,6 +11,9 @@ Everything before the clash is accepted, the clash is rejected, and the next run
 An element's *exposure* is the number of elements accepted since its last screen. Its chance of
 being a clash is taken to grow in step with that, at a rate learned from the recent runs. In a
 random order clashes then come as shared birthdays do, and a basis takes some √n runs.
+
+Karp, Upfal and Wigderson showed that O(√n) rounds find some basis. They may choose the order, which
+the weights fix here, so their bound does not carry over.
 """
 
 import math
@@ -25,19 +28,16 @@ from matroid_client.oracle.batch import EMPTY, Answers, Ints, PrefixGroup
 
 # A run should hold this many clashes. More would save few requests, and waste many screens.
 CLASHES = 0.6
-# An element is screened once a window of its like should hold this many spanned ones.
+# An element is screened once a window of equally exposed ones should hold this many spanned ones.
 WORTH_SCREENING = 0.8
 # A run is cut where it should hold this many clashes, as it seldom gets that far.
 MOST_CLASHES = 2.5
-# The shares of their weight that the rates of clashes and of rejections keep from run to run.
-CLASH_MEMORY = 0.65
-REJECTION_MEMORY = 0.5
+# The rates of clashes and of rejections keep this share of their past from run to run.
+MEMORY = 0.65
 # The first rate of clashes is this over n, which is about what a sparse random graph has.
 FIRST_RATE = 3.0
-# 1 would balance the prefixes of a run against those of its gap. More also keeps screens fresher.
+# At 1, a run's two requests would ask about equally many prefixes. More makes the gaps shorter.
 PREFIX_DENSITY = 1.3
-
-_NEVER = -1
 
 
 class Runs:
@@ -47,14 +47,14 @@ class Runs:
         self._state = state
         self.crowding = 0.0
         """The share of the later elements that the basis would span by now, if they clashed as the
-        earlier ones did. It stays near 1 or below in a random order, as no share can be more."""
+        earlier ones did. A value well above 1 shows that the order is not random."""
         self._near, self._far = EMPTY, state.undecided
         """The elements still to decide. Decided ones are dropped as they come near."""
         self._gap = EMPTY
         """The next few elements, if they are known to hold a clash."""
         self._sorted_basis = EMPTY
-        self._screened_at = np.full(len(state.order), _NEVER, np.int32)
-        """By element: the rank at its last screen."""
+        self._screened_at = np.full(len(state.order), -1, np.int32)
+        """By element: the rank at its last screen, or -1."""
         self._root = math.sqrt(state.remaining)
         self._clashes, self._exposure = 1.0, (state.remaining + state.rank**2) / FIRST_RATE
         """Totals over the recent runs."""
@@ -91,7 +91,7 @@ class Runs:
 
     @property
     def _rejected_share(self) -> float:
-        """Of the recent windows. It is never 1."""
+        """The share of the recent windows' elements that were rejected. It is never 1."""
         return self._spanned / (self._seen + 0.5)
 
     @property
@@ -103,16 +103,13 @@ class Runs:
         state = self._state
         window = self.upcoming(len(self._gap) + self._window_length)
         screened = self._worth_screening(window[len(state.still_undecided(self._gap)) :])
-        self._seen = self._seen * REJECTION_MEMORY + len(window)
-        self._spanned *= REJECTION_MEMORY
+        self._seen = self._seen * MEMORY + len(window)
+        self._spanned *= MEMORY
         yield from self._close_gap_and_screen(screened)
         yield from self._offer(state.still_undecided(window))
 
     def _worth_screening(self, elements: Ints) -> Ints:
-        screened_at = self._screened_at[elements]
-        chances = (self._state.rank - screened_at) * self._rate
-        # The rate knows only the recent runs, and misses what the basis spanned long before them.
-        chances[screened_at == _NEVER] += self._rejected_share / 2
+        chances = (self._state.rank - self._screened_at[elements]) * self._rate
         return elements[chances * min(self._root, len(elements)) > WORTH_SCREENING]
 
     def _close_gap_and_screen(self, screened: Ints) -> Asking[None]:
@@ -145,8 +142,8 @@ class Runs:
 
     def _learn(self, exposures: Ints, *, clashed: bool) -> None:
         """From a run's exposures, up to about where its clash is."""
-        self._exposure = self._exposure * CLASH_MEMORY + int(exposures.sum(dtype=np.int64)) + 1
-        self._clashes = self._clashes * CLASH_MEMORY + clashed
+        self._exposure = self._exposure * MEMORY + int(exposures.sum(dtype=np.int64)) + 1
+        self._clashes = self._clashes * MEMORY + clashed
         self.crowding += min(1, self._rate * len(exposures)) * (1 - self._rejected_share)
 
     def _settle(self, gap: Ints, clash: int) -> None:
@@ -164,10 +161,10 @@ class Runs:
         return (yield [PrefixGroup(base, screened, lengths, prefixes)])
 
     def _basis_by_number(self) -> Ints:
-        """A server reads its tables a third sooner in this order. A stable sort merges quickly."""
+        """The basis in ascending order, in which a server reads its tables a third sooner."""
         if len(news := self._state.basis[len(self._sorted_basis) :]):
             self._sorted_basis = np.concatenate((self._sorted_basis, np.sort(news)))
-            self._sorted_basis.sort(kind="stable")
+            self._sorted_basis.sort(kind="stable")  # This merges two sorted runs in linear time.
         return self._sorted_basis
 
 

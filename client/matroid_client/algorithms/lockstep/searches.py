@@ -1,4 +1,8 @@
-"""The searches that share the requests of a step."""
+"""The searches that share the requests of a step. Each works on many elements at once.
+
+`Screening` finds a set for an element, `Adding` and `Swapping` find how it gets in, and
+`BlockTests` finds the few spanned elements among many.
+"""
 
 from math import isqrt
 from typing import NamedTuple
@@ -13,25 +17,20 @@ from matroid_client.algorithms.arrays import (
     leading,
     ranges,
     stable_order,
+    starts_of,
 )
-from matroid_client.algorithms.lockstep.sets import POOL, Layout, LevelledSets, Probes, Rows
+from matroid_client.algorithms.lockstep.sets import POOL, LevelledSets, RowQueries, Rows, SetLayout
 from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import Answers, Ints
 
 # When the pool is small, its elements try several sets at once, for this share of the effort.
 WIDE = 0.5
-
-
-# A queue of w is cut in the root of this many times w places, but no more than the second number.
-# More cuts would accept a little more in each request, for more queries.
+# A queue of w newcomers is cut in √(DENSITY w) places, but at most in MOST_CUTS. More cuts would
+# accept a little more in each request, for more queries.
 DENSITY, MOST_CUTS = 4, 32
-
-
-# The searches end in this many requests, or in fewer if the effort pays for that.
+# The searches for members to displace end in this many requests, or fewer if the effort pays.
 MOST_ROUNDS = 4
-
-
-# A handful of elements tell little, so an estimate starts as if this many had passed already.
+# A handful of elements tell little, so a block's length is chosen as if this many more had passed.
 PRIOR_PASSES = 5
 
 
@@ -48,14 +47,16 @@ class Screening:
     It tries as many sets at a time as have refused it in a row, and more if few others are trying.
     """
 
-    def __init__(self, sets: LevelledSets, layout: Layout, elements: Indices, effort: int) -> None:
+    def __init__(
+        self, sets: LevelledSets, layout: SetLayout, elements: Indices, effort: int
+    ) -> None:
         self._sets, self._layout, self._effort = sets, layout, effort
         self.going = elements
         """The elements that still have sets to try."""
 
-    def probes(self) -> Probes:
+    def queries(self) -> RowQueries:
         sets, going = self._sets, self.going
-        # Each is looked up once, since on a large ground set that is most of the time.
+        # On a large ground set these look-ups take most of the time, so each is made once.
         owners, levels = sets.owner.take(going), sets.level.take(going)
         self._tried, self._streak = sets.tried.take(going), sets.streak.take(going)
         self._pooled = pooled = owners == POOL
@@ -68,14 +69,15 @@ class Screening:
         self._rows = rows = sets.sets_in_order(going, self._tried, counts)
         tops, sizes = self._layout.top_sizes(rows, levels), self._layout.sizes.take(rows)
         self._room = tops == sizes
-        # A member's own set spans it, and so does a basis.
+        # A member's own set spans it, and so does a basis, so those tries need no query.
         self._asked = np.flatnonzero((owners.repeat(counts) != rows) & (tops < sets.rank))
-        # Only a set that is not older than the element's level may have room for it as it is.
+        # A set that was made after the element reached its level may take it with no swap.
+        # A second query, about the whole set, finds out.
         young = levels <= sets.born.take(rows)
         self._also = np.flatnonzero(young & ~self._room & pooled.repeat(counts))
         both = np.concatenate((self._asked, self._also))
         prefixes = np.concatenate((tops.take(self._asked), sizes.take(self._also)))
-        return Probes.singly(rows.take(both), prefixes, elements.take(both))
+        return RowQueries.singly(rows.take(both), prefixes, elements.take(both))
 
     def _paces(self) -> Ints:
         """Each element's refusals in a row, but 1 for all except the n/k that have had the most.
@@ -101,7 +103,7 @@ class Screening:
         sets.hard[going.compress(refusals)] = True
         sets.streak[going] = (self._streak + refusals) * ~found
         chosen = np.flatnonzero(found & self._pooled)
-        tries = (counts.cumsum() - counts + refusals)[chosen]
+        tries = (starts_of(counts) + refusals)[chosen]
         elements, rows, room = going[chosen], self._rows[tries], self._room[tries]
         self.to_add = Passed(elements[room], rows[room])
         """Those that the last request found to be independent of the whole set."""
@@ -144,23 +146,25 @@ class Adding:
         return self._elements[chosen], self._rows[chosen]
 
     def queues(self) -> Rows:
-        """The tails of the rows, into which its probes' prefixes reach."""
+        """The tails of the rows, into which its queries' prefixes reach."""
         return Rows(self._elements, self._queued, self._names)
 
-    def probes(self) -> Probes:
+    def queries(self) -> RowQueries:
         waiting = self._waiting()
         self._asking = np.flatnonzero(waiting)
         self._counts, self._cuts = _cuts(waiting[self._asking])
         rows = self._asking.repeat(self._counts)
         prefixes = self._sizes[rows] + self._accepted[rows] + self._cuts
-        return Probes(rows, prefixes, NO_INDICES, np.zeros_like(rows))
+        return RowQueries(rows, prefixes, NO_INDICES, np.zeros_like(rows))
 
     def learn(self, independent: Answers) -> None:
         rows, counts = self._asking, self._counts
-        passed, firsts = leading(independent, counts), counts.cumsum() - counts
+        passed, firsts = leading(independent, counts), starts_of(counts)
+        # By row, counted from what it had accepted: where its longest independent prefix ends,
+        # and where its first dependent one does.
         longest_independent = np.where(passed > 0, self._cuts[firsts + passed - 1], 0)
         settled = self._cuts[firsts + np.minimum(passed, counts - 1)]
-        fronts = self._starts()[rows] + self._accepted[rows]
+        fronts = starts_of(self._queued)[rows] + self._accepted[rows]
         dropped = ranges(fronts + longest_independent, fronts + settled)
         self._rows = np.delete(self._rows, dropped)
         self._elements = np.delete(self._elements, dropped)
@@ -171,10 +175,6 @@ class Adding:
         wanted: Indices = np.minimum(self._queued, self._room)
         wanted -= self._accepted
         return wanted
-
-    def _starts(self) -> Indices:
-        starts: Indices = self._queued.cumsum() - self._queued
-        return starts
 
 
 def _cuts(lengths: Indices) -> tuple[Indices, Indices]:
@@ -197,7 +197,9 @@ class Swapping:
     The prefix of length `low` is known not to span the newcomer, and that of length `high` does.
     """
 
-    def __init__(self, sets: LevelledSets, layout: Layout, newcomers: Passed, effort: int) -> None:
+    def __init__(
+        self, sets: LevelledSets, layout: SetLayout, newcomers: Passed, effort: int
+    ) -> None:
         self._layout = layout
         self._elements, self._rows = elements, rows = newcomers
         levels = sets.level[elements]
@@ -219,11 +221,11 @@ class Swapping:
         ends, winners = np.unique(self._layout.starts[self._rows] + self._low, return_index=True)
         return self._elements[winners], self._rows[winners], self._layout.cells[ends]
 
-    def probes(self) -> Probes:
+    def queries(self) -> RowQueries:
         self._counts = self._pieces(max(1, self._rounds)) - 1
         searches = np.arange(len(self._rows)).repeat(self._counts)
         prefixes = self._cut(searches, counting(self._counts) + 1)
-        return Probes.singly(self._rows[searches], prefixes, self._elements[searches])
+        return RowQueries.singly(self._rows[searches], prefixes, self._elements[searches])
 
     def learn(self, independent: Answers) -> None:
         passed, searches = leading(independent, self._counts), np.arange(len(self._rows))
@@ -249,7 +251,8 @@ class Swapping:
 class BlockTests:
     """Whether blocks of `length` consecutive elements are independent of whole rows.
 
-    The blocks are dealt to `rows` in turn.
+    The blocks are dealt to `rows` in turn. Their length follows Dorfman, "The detection of
+    defective members of large populations" (1943).
     """
 
     def __init__(self, layout: Rows, rows: Indices, elements: Indices, length: int = 1) -> None:
@@ -263,8 +266,8 @@ class BlockTests:
         """By element: the row that it is tested against."""
         return self._rows[self._blocks]
 
-    def probes(self) -> Probes:
-        return Probes(self._rows, self._layout.sizes[self._rows], self.elements, self._lengths)
+    def queries(self) -> RowQueries:
+        return RowQueries(self._rows, self._layout.sizes[self._rows], self.elements, self._lengths)
 
     def learn(self, independent: Answers) -> None:
         self.passed = independent[self._blocks]
@@ -273,7 +276,7 @@ class BlockTests:
         self._failures = len(independent) - int(np.count_nonzero(independent))
 
     def better_length(self, length: int) -> int:
-        """Dorfman's rule: with one element in m to blame for a "no", blocks of √m ask the least.
+        """With one element in m to blame for a "no", blocks of √m ask the least.
 
         The result is at most twice `length`, and is `length` if nothing was tested.
         """

@@ -3,6 +3,9 @@
 I(j) is the part of the set I at level j or above. An element rises from level j once every I(j)
 spans it, and no span of an I(j) ever shrinks. So I(j - 1) spans all the elements at level j or
 above, for every set I that is older than level j.
+
+Each set is laid out as a row, highest level first. So every query is a prefix of a row plus a few
+elements, and a request sends each row once.
 """
 
 from collections.abc import Sequence
@@ -11,7 +14,14 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from matroid_client.algorithms.arrays import Indices, counting, joined, ranges, stable_order
+from matroid_client.algorithms.arrays import (
+    Indices,
+    counting,
+    joined,
+    ranges,
+    stable_order,
+    starts_of,
+)
 from matroid_client.algorithms.asking import Asking, Random
 from matroid_client.oracle.batch import EMPTY, Answers, Batch, Ints
 
@@ -44,7 +54,7 @@ class LevelledSets:
         self.hard = np.zeros(size, np.bool_)
         """By element: whether some set has ever refused it."""
         self.checked = np.zeros(size, np.int32)
-        """By element: the size of its level's flat when that last failed to span it."""
+        """By element: the size of its level basis when that last failed to span it."""
         self.visited = np.zeros(size, np.int32)
         """By member: the step that last screened it."""
         self.origin = np.zeros(size, np.intp)
@@ -67,6 +77,7 @@ class LevelledSets:
             self.streak[pool] = 0
             return
         sizes = np.bincount(self.owner + 1, minlength=old + 1)[1:]
+        # The oldest sets stay, and of those the largest.
         kept = np.sort(np.lexsort((-sizes, self.born))[:count])
         renumbered = np.full(old + 1, POOL, np.int32)
         renumbered[kept] = np.arange(count)
@@ -107,7 +118,7 @@ class LevelledSets:
         self.tried[:] = 0
 
 
-class Probes(NamedTuple):
+class RowQueries(NamedTuple):
     """Query i is the first `prefixes[i]` of row `rows[i]`, and the next `lengths[i]` `extras`."""
 
     rows: Indices
@@ -116,7 +127,7 @@ class Probes(NamedTuple):
     lengths: Indices
 
     @classmethod
-    def singly(cls, rows: Indices, prefixes: Indices, elements: Indices) -> "Probes":
+    def singly(cls, rows: Indices, prefixes: Indices, elements: Indices) -> "RowQueries":
         """One element for each query."""
         return cls(rows, prefixes, elements, np.ones(len(rows), np.intp))
 
@@ -124,7 +135,7 @@ class Probes(NamedTuple):
 class Search(Protocol):
     """Something that has queries for the next request, perhaps none, and learns their answers."""
 
-    def probes(self) -> Probes: ...
+    def queries(self) -> RowQueries: ...
     def learn(self, independent: Answers) -> None: ...
 
 
@@ -133,7 +144,7 @@ class Rows:
 
     def __init__(self, cells: Indices, sizes: Indices, names: Ints) -> None:
         self.cells, self.sizes = cells, sizes
-        self.starts = sizes.cumsum() - sizes
+        self.starts = starts_of(sizes)
         self.names, self._named_cells = names, names.take(cells)
 
     def row(self, index: int) -> Ints:
@@ -145,20 +156,25 @@ class Rows:
 
         A prefix that is longer than its row goes on into the same row of `tails`.
         """
-        each = [search.probes() for search in searches]
-        probes = Probes(*map(np.concatenate, zip(*each, strict=True)))
-        answers = np.empty(len(probes.rows), np.bool_)
+        each = [search.queries() for search in searches]
+        queries = RowQueries(*map(np.concatenate, zip(*each, strict=True)))
+        answers = np.empty(len(queries.rows), np.bool_)
         if len(answers):
             room = self.sizes + 1 if tails is None else self.sizes + tails.sizes + 1
-            order = stable_order((room.cumsum() - room).take(probes.rows) + probes.prefixes)
-            answers[order] = yield [self._batch(probes, order, tails)]
+            # By row and then by prefix, since a group's prefixes may never shrink.
+            order = stable_order(starts_of(room).take(queries.rows) + queries.prefixes)
+            answers[order] = yield [self._batch(queries, order, tails)]
         stops = np.cumsum([len(own.rows) for own in each])
         for search, own in zip(searches, np.split(answers, stops[:-1]), strict=True):
             search.learn(own)
 
-    def _batch(self, probes: Probes, order: Indices, tails: "Rows | None") -> Batch:
-        """One group for each row, given the `order` of the probes by row and then by prefix."""
-        rows, prefixes, lengths = probes.rows[order], probes.prefixes[order], probes.lengths[order]
+    def _batch(self, queries: RowQueries, order: Indices, tails: "Rows | None") -> Batch:
+        """One group for each row, given the `order` of the queries by row and then by prefix."""
+        rows, prefixes, lengths = (
+            queries.rows[order],
+            queries.prefixes[order],
+            queries.lengths[order],
+        )
         lasts = np.flatnonzero(np.diff(rows, append=-1))
         asked, sizes = rows[lasts], prefixes[lasts]
         own = np.minimum(sizes, self.sizes[asked])
@@ -166,13 +182,13 @@ class Rows:
         if tails is not None:
             pairs = zip(pieces, tails._fronts(asked, sizes - own), strict=True)
             pieces = list(chain.from_iterable(pairs))
-        stops = probes.lengths.cumsum()[order]
+        stops = queries.lengths.cumsum()[order]
         return Batch(
             base_sizes=sizes.astype(np.int32),
             counts=np.diff(lasts, prepend=-1).astype(np.int32),
             lengths=lengths.astype(np.int32),
             bases=np.concatenate(pieces),
-            extras=self.names.take(probes.extras.take(ranges(stops - lengths, stops))),
+            extras=self.names.take(queries.extras.take(ranges(stops - lengths, stops))),
             prefixes=prefixes.astype(np.int32),
         )
 
@@ -182,23 +198,15 @@ class Rows:
         return [self._named_cells[start:stop] for start, stop in bounds]
 
 
-class Layout(Rows):
-    """A row for each set, highest level first, so that I(j) is a prefix. Then come `flats`.
+class SetLayout(Rows):
+    """A row for each set, highest level first, so that I(j) is a prefix, and then `level_bases`.
 
     Within a level the members that were never refused come last, so they are the first to leave.
     """
 
-    def __init__(self, sets: LevelledSets, flats: Sequence[Indices]) -> None:
+    def __init__(self, sets: LevelledSets, level_bases: Sequence[Indices]) -> None:
         self.levels = int(sets.level.max()) + 1
-        # The pool is sorted with the sets, and comes before them.
-        cells = (sets.count + 1) * self.levels
-        # By element: its set and its level, as one number that falls as the level rises.
-        cell = sets.owner.astype(np.intp)
-        cell *= self.levels
-        cell += 2 * self.levels - 1 - sets.level
-        ordered = stable_order(np.add(cell << 1, ~sets.hard))
-        counts = np.bincount(cell, minlength=cells).reshape(-1, self.levels)
-        tops = np.pad(counts.cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
+        ordered, tops = _by_set_and_level(sets, self.levels)
         self.tops: Indices = tops[1:]
         """`tops[i, j]` is the size of I(j) for set i."""
         self.at_or_above: Indices = tops.sum(axis=0)
@@ -206,8 +214,8 @@ class Layout(Rows):
         self.pool = ordered[: tops[0, 0]]
         """Highest level first."""
         self._pool_tops = tops[0]
-        sizes = np.append(self.tops[:, 0], np.fromiter(map(len, flats), np.intp))
-        super().__init__(joined([ordered[len(self.pool) :], *flats]), sizes, sets.names)
+        sizes = np.append(self.tops[:, 0], np.fromiter(map(len, level_bases), np.intp))
+        super().__init__(joined([ordered[len(self.pool) :], *level_bases]), sizes, sets.names)
 
     def pool_at(self, level: int) -> Indices:
         return self.pool[self._pool_tops[level + 1] : self._pool_tops[level]]
@@ -227,6 +235,20 @@ class Layout(Rows):
     def whole_sets(self) -> list[Ints]:
         """In the oracle's numbers."""
         return [self.row(index) for index in range(len(self.tops))]
+
+
+def _by_set_and_level(sets: LevelledSets, levels: int) -> tuple[Indices, Indices]:
+    """The elements in the order of their rows, and each row's count at or above each level.
+
+    The pool counts as a first row. The table has one more column, of zeros.
+    """
+    # By element: its row and its level as one number, which falls as the level rises.
+    key = sets.owner.astype(np.intp)
+    key *= levels
+    key += 2 * levels - 1 - sets.level
+    counts = np.bincount(key, minlength=(sets.count + 1) * levels).reshape(-1, levels)
+    tops = np.pad(counts.cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
+    return stable_order(np.add(key << 1, ~sets.hard)), tops
 
 
 def _remainders(values: Indices, divisor: int) -> Indices:

@@ -2,16 +2,24 @@
 
 It comes down from above: dissolve some sets, and place their elements in the others by
 push-relabel. So queries stay near n/k elements, and usually only the last attempt fails.
+`placing` has the pushes, and `level_bases` the relabelling.
+
+The levels and their invariant are from Frank and Miklós, "Simple push-relabel algorithms for
+matroids and submodular flows" (2012). The witness is from Edmonds, "Minimum partition of a matroid
+into independent subsets" (1965).
 """
 
 import numpy as np
 
-from matroid_client.algorithms.asking import Asking, ask, confirm, first_dependent, separately
-from matroid_client.errors import LoopError
+from matroid_client.algorithms.asking import Asking, ask, confirm, first_dependent
 from matroid_client.oracle.batch import Ints
 from matroid_client.tasks.partition.algorithms.level_bases import LevelBases, PartialPartition
 from matroid_client.tasks.partition.algorithms.placing import Placer
-from matroid_client.tasks.partition.algorithms.state import PartitionState, Setting
+from matroid_client.tasks.partition.algorithms.state import (
+    PartitionState,
+    Setting,
+    cut_until_independent,
+)
 
 # The share of the sets that one attempt dissolves. More risks a failure far below the optimum,
 # which is all wasted, and less would take too many attempts when there are thousands of sets.
@@ -22,9 +30,11 @@ def auto_partition(state: PartitionState, setting: Setting) -> Asking[None]:
     price, random = setting.price, setting.random
     if state.lower_bound == state.upper_bound:
         return
-    inherited = state.parts
-    sets = inherited or (yield from _halve(state, random.permutation(state.size).astype(np.int32)))
-    partial = PartialPartition(sets, state.size)
+    resumed = bool(state.parts)
+    if not resumed:
+        yield from _first_bounds(state, random.permutation(state.size).astype(np.int32))
+    assert state.parts
+    partial = PartialPartition(state.parts, state.size)
     placer, bases = Placer(state.size, random), LevelBases(state, price)
     share = LARGEST_SHARE
     while (k := len(partial.sets)) > state.lower_bound:
@@ -37,30 +47,16 @@ def auto_partition(state: PartitionState, setting: Setting) -> Asking[None]:
             share = min(LARGEST_SHARE, max(SMALLEST_SHARE, 1 / (1 + placer.most_tries)))
         else:
             share /= 2
-    if inherited or placer.evictor.exchanged:
+    if resumed or placer.evictor.exchanged:
         yield from confirm(partial.sets)
 
 
-def _halve(state: PartitionState, elements: Ints) -> Asking[list[Ints]]:
-    """A first partition, by halving what is dependent, and a witness that one part is too few."""
-    sets: list[Ints] = []
-    pieces = [elements]
-    dependent: list[Ints] = []
-    while pieces:
-        answers = (yield [separately(pieces)]).tolist()
-        sets += [piece for piece, yes in zip(pieces, answers, strict=True) if yes]
-        refused = [piece for piece, yes in zip(pieces, answers, strict=True) if not yes]
-        if loops := [int(piece[0]) for piece in refused if len(piece) == 1]:
-            raise LoopError(min(loops))
-        pieces = [half for piece in refused for half in np.array_split(piece, 2)]
-        dependent = refused or dependent
-    state.found_parts(sets)
-    if dependent:
-        chain = dependent[0]
+def _first_bounds(state: PartitionState, elements: Ints) -> Asking[None]:
+    """A first partition, and a witness that one part is too few."""
+    if len(chain := (yield from cut_until_independent(state, elements, 2))):
         half = (len(chain) + 1) // 2
         length = yield from first_dependent(lambda length: ask(chain[:length]), half, len(chain))
         state.found_witness(chain[:length], chain[: length - 1])
-    return sets
 
 
 def _refill(partial: PartialPartition, placer: Placer, bases: LevelBases) -> Asking[bool]:

@@ -1,7 +1,11 @@
-"""Relabelling through level bases: whatever T_j spans belongs at level j.
+"""The levels of `auto`'s partition, and how elements rise through them.
+
+I(j) is the part of the set I at level j or above. The *level basis* T_j is a basis of all the
+elements at level j or above. One invariant holds: for every set I and every j, I(j - 1) spans T_j.
 
 Plain push-relabel needs a refusal from each of the k sets to raise an element. Here only the few
-elements that make up T_j pay that. Any other rises after one small query, even from inside a set.
+elements that make up T_j pay that. Any other rises after one small query shows that T_j spans it.
+A *sweep* asks this of elements that are still inside the sets, which spares their eviction.
 """
 
 import copy
@@ -25,34 +29,36 @@ from matroid_client.oracle.batch import EMPTY, Answers, Ints
 from matroid_client.oracle.costs import CostFunction
 from matroid_client.tasks.partition.algorithms.state import PartitionState
 
-# A sweep looks inside the sets for elements that belong higher, and is paid for from a credit.
-# An element that rises after its eviction could have risen in place. It adds the price of this
-# many eviction queries to the credit, and an element that a sweep raises adds the second number.
+# Odds are learned by an element's *kind*: how many of the first counts its own refusals reach,
+# and how many of the second counts its refused neighbours reach.
+_OWN_STEPS, _NEARBY_STEPS = np.array([1, 3]), np.array([1, 2, 4, 7])
+_NEARBY_KINDS = len(_NEARBY_STEPS) + 1
+KINDS = (len(_OWN_STEPS) + 1) * _NEARBY_KINDS
+# Sweeps spend only a credit, in units of the price of one eviction query. An element that rose only
+# after its eviction adds the first number to it, and one that a sweep raised adds the second.
 CREDIT_FOR_A_MISS, CREDIT_FOR_A_FIND = 3.0, 1.5
 # A sweep waits until it can pay for this many queries, so that its requests are not nearly empty.
 SMALLEST_SWEEP = 16
-# It skips an element that was checked when the level basis had this share of its present length.
+# A sweep skips an element that it checked when the level basis had this share of its length.
 FRESH = 0.8
-# Its rows end at this many expected rejections, or this many elements, to take few requests.
+# A sweep's group tests hold at most this many expected rejections, and this many elements, so that
+# they end in few requests.
 SWEEP_HAZARD, SWEEP_ROW = 1.5, 24
-# A row is also at most this much longer than the level basis, or it would hold circuits itself.
+# A group that is much longer than the level basis would hold circuits of its own.
 ROW_EXCESS = 4
 # The first guess at the chance that a sweep finds an element spanned, and the share of their past
 # that those odds keep after each round.
 FIRST_SWEEP_RATE, SWEEP_MEMORY = 0.1, 0.7
-# The same two for the chance that an element which every set has refused is spanned already.
+# The first guess at the chance that the level basis spans an element that every set has refused,
+# and the share of their past that those odds keep.
 FIRST_PROMOTION_RATE, PROMOTION_MEMORY = 0.2, 0.8
 # A matroid has at most its rank plus this many level bases before two of them give a witness.
 SPARE_LEVELS = 3
 
 
-# An element's kind says how many of these counts its own refusals reach, and its neighbours'.
-_OWN_STEPS, _NEARBY_STEPS = np.array([1, 3]), np.array([1, 2, 4, 7])
-_NEARBY_KINDS = len(_NEARBY_STEPS) + 1
-KINDS = (len(_OWN_STEPS) + 1) * _NEARBY_KINDS
-
-
 class PartialPartition:
+    """Disjoint independent sets, a pool of the other elements, and a level for each element."""
+
     def __init__(self, sets: Sequence[Ints], size: int) -> None:
         self.sets = list(sets)
         self.pool = EMPTY
@@ -100,6 +106,8 @@ class PartialPartition:
 
 
 class LevelBases:
+    """Raises elements, extends the level bases and reports the witnesses that they give."""
+
     def __init__(self, state: PartitionState, price: CostFunction) -> None:
         self._state, self._price = state, price
         self._credit: dict[int, float] = defaultdict(float)
@@ -155,7 +163,7 @@ class LevelBases:
                     self._credit[level] = 0
                     break
                 kinds = partial.kinds(waiting)
-                # What most of this basis has already failed to span is up to half as likely.
+                # An element that most of this basis did not span is half as likely to be spanned.
                 checked_share = partial.checked[waiting] / len(basis)
                 chances = self._odds[level].of(kinds) * (1 - checked_share / 2)
                 order = _likeliest(chances, len(basis), queries=self._credit[level] / price)
@@ -174,10 +182,7 @@ class LevelBases:
         likely = int((chances > LIKELY).sum())
         suspects = np.arange(len(elements)) < likely
         hazards = hazard(chances[likely:])
-        # Each element fills a share of a row, by its hazard or else by the longest row's length.
-        longest_row = min(len(basis) + ROW_EXCESS, SWEEP_ROW)
-        row_shares = np.maximum(hazards / SWEEP_HAZARD, 1 / longest_row)
-        row_lengths = np.bincount(row_shares.cumsum().astype(np.intp))
+        row_lengths = _row_lengths(hazards, longest=min(len(basis) + ROW_EXCESS, SWEEP_ROW))
         tester = GroupTester(elements[likely:], row_lengths, hazards, base=basis)
         yield from tester.run()
         # A row also rejects what is spanned only with the help of its other elements.
@@ -221,6 +226,12 @@ class LevelBases:
 
 def _by_level(partial: PartialPartition, elements: Ints) -> list[tuple[int, Ints]]:
     return [(level, elements[at]) for level, at in by_key(partial.level[elements])]
+
+
+def _row_lengths(hazards: Floats, longest: int) -> Indices:
+    """Cut a sequence into rows, each ending at SWEEP_HAZARD or at `longest` elements."""
+    shares_of_a_row = np.maximum(hazards / SWEEP_HAZARD, 1 / longest)
+    return np.bincount(shares_of_a_row.cumsum().astype(np.intp))
 
 
 def _likeliest(chances: Floats, basis_length: int, queries: float) -> Indices:

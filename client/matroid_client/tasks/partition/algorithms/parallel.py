@@ -1,51 +1,67 @@
-"""The smallest partition in few requests.
+"""The smallest partition in few requests, by the push-relabel of `algorithms.lockstep`.
 
 Like `auto` it comes down from above, by dissolving sets into the pool. Unlike it, it never waits
 for an attempt to end and never goes back: it dissolves more sets once most of the pool is placed,
-and adds empty ones when a witness shows that they are needed. All levels and flats are kept.
+and adds empty ones when a witness shows that they are needed. Elements keep their levels.
 """
 
 import numpy as np
 
-from matroid_client.algorithms.asking import Asking, confirm, separately
+from matroid_client.algorithms.asking import Asking, confirm
+from matroid_client.algorithms.lockstep import Lockstep
 from matroid_client.algorithms.lockstep.sets import LevelledSets
-from matroid_client.algorithms.lockstep.steps import Lockstep
-from matroid_client.errors import LoopError, NotAMatroid
+from matroid_client.errors import NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Ints, PrefixGroup
-from matroid_client.tasks.partition.algorithms.state import PartitionState, Setting
+from matroid_client.tasks.partition.algorithms.state import (
+    PartitionState,
+    Setting,
+    cut_until_independent,
+)
 
-# The share of the sets that is dissolved at once: the first while every element finds room at once,
-# and the second from when some element has had to rise. To go far below the optimum is all waste.
-BOLDEST, TIMIDEST = 0.5, 0.15
-# In between, the share falls by this factor times the part of the sets that one element has tried.
-CAUTION = 3.0
-# Among very many sets nobody tries a large part, so there this many tries show that room is scarce.
-LONG_SEARCH = 4
-# More sets are dissolved when the pool is down to this share of what the last ones held,
-DRAINED = 0.3
-# and at most this many of its elements for each set have risen, which hints that k is too small.
-STUCK = 0.3
-
-
-# A dependent piece is cut into this many. More would leave more parts to dissolve afterwards.
+# For the first partition, a dependent piece is cut into this many. More would leave more parts.
 PIECES = 4
 # The search for a first circuit cuts its range into this many. It is a tiny share of the bill.
 PREFIXES = 32
+# The most and the least share of the sets to dissolve at once. Going far below the optimum is all
+# waste, so the share falls as room gets scarce.
+BOLDEST, TIMIDEST = 0.5, 0.15
+# The share is divided by 1 plus this many times the part of the sets that some element has tried.
+CAUTION = 3.0
+# Among very many sets nobody tries a large part, so there this many tries show that room is scarce.
+LONG_SEARCH = 4
+# More sets are dissolved once the pool is down to this share of what the last ones held.
+DRAINED = 0.3
+# None are while the pool has this many risen elements for each set, a sign of too few sets.
+STUCK = 0.3
 
 
 def parallel_partition(state: PartitionState, setting: Setting) -> Asking[None]:
     if state.lower_bound == state.upper_bound:
         return
     if state.parts is None:
-        yield from split(state, setting.random.permutation(state.size).astype(np.int32))
+        elements = setting.random.permutation(state.size).astype(np.int32)
+        if len(chain := (yield from cut_until_independent(state, elements, PIECES))):
+            length = yield from _first_dependent(chain)
+            state.found_witness(chain[:length], chain[: length - 1])
     if state.parts and state.lower_bound < len(state.parts):
         sets = LevelledSets(state.size, state.parts, setting.random)
         yield from _descend(state, Lockstep(sets, setting.price))
         yield from confirm(state.parts)
 
 
+def _first_dependent(chain: Ints) -> Asking[int]:
+    """The length of the shortest dependent prefix of a dependent `chain` that has no loop."""
+    low, high = 1, len(chain)
+    while high - low > 1:
+        cuts = np.unique(low + (high - low) * np.arange(PREFIXES + 1) // PREFIXES).astype(np.int32)
+        independent = yield [PrefixGroup(chain, EMPTY, np.zeros_like(cuts[1:-1]), cuts[1:-1])]
+        passed = int(np.append(independent, False).argmin())
+        low, high = cuts[passed : passed + 2].tolist()
+    return high
+
+
 def _descend(state: PartitionState, lockstep: Lockstep) -> Asking[None]:
-    """Once sets have been added, their number is the lower bound, and so it never falls again."""
+    """Step until the bounds meet. Sets are added only up to the lower bound, so none go again."""
     sets, dissolved = lockstep.sets, 0
     while state.parts and state.lower_bound < len(state.parts):
         pool, k = lockstep.layout.pool, sets.count
@@ -80,7 +96,7 @@ def _look_for_parts(state: PartitionState, lockstep: Lockstep) -> None:
 
 
 def _look_for_witness(state: PartitionState, lockstep: Lockstep) -> None:
-    """An empty level below an element of the pool gives one, which bounds the levels."""
+    """Record any stronger witness. An empty level below the pool gives one, so the run ends."""
     for span in lockstep.spans():
         if span.size > state.lower_bound * len(span.basis):
             elements = lockstep.elements_of(span)
@@ -90,34 +106,3 @@ def _look_for_witness(state: PartitionState, lockstep: Lockstep) -> None:
                     "and also a member of an independent set"
                 )
             state.found_witness(elements, span.basis.copy())
-
-
-def split(state: PartitionState, elements: Ints) -> Asking[None]:
-    """Cut up whatever is dependent, and find a witness that one part is too few."""
-    parts: list[Ints] = []
-    pieces, dependent = [elements], EMPTY
-    while pieces:
-        answers = (yield [separately(pieces)]).tolist()
-        parts += [piece for piece, yes in zip(pieces, answers, strict=True) if yes]
-        refused = [piece for piece, yes in zip(pieces, answers, strict=True) if not yes]
-        if loops := [int(piece[0]) for piece in refused if len(piece) == 1]:
-            raise LoopError(min(loops))
-        pieces = [
-            cut for piece in refused for cut in np.array_split(piece, min(PIECES, len(piece)))
-        ]
-        dependent = refused[0] if refused else dependent
-    state.found_parts(parts)
-    if len(dependent):
-        length = yield from _first_dependent(dependent)
-        state.found_witness(dependent[:length], dependent[: length - 1])
-
-
-def _first_dependent(chain: Ints) -> Asking[int]:
-    """The length of the shortest dependent prefix of a dependent `chain` that has no loop."""
-    low, high = 1, len(chain)
-    while high - low > 1:
-        cuts = np.unique(low + (high - low) * np.arange(PREFIXES + 1) // PREFIXES).astype(np.int32)
-        independent = yield [PrefixGroup(chain, EMPTY, np.zeros_like(cuts[1:-1]), cuts[1:-1])]
-        passed = int(np.append(independent, False).argmin())
-        low, high = cuts[passed : passed + 2].tolist()
-    return high

@@ -1,10 +1,17 @@
-"""Pushing: the pool's elements look for a set that takes them, all at once."""
+"""`auto`'s pushes: the pool's elements look for sets that take them, all at once."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from matroid_client.algorithms.arrays import Floats, Indices, by_key, lengths_of, ranges
+from matroid_client.algorithms.arrays import (
+    Floats,
+    Indices,
+    by_key,
+    counting,
+    leading,
+    lengths_of,
+)
 from matroid_client.algorithms.asking import Asking, Random, each_with
 from matroid_client.algorithms.group_testing import (
     LIKELY,
@@ -18,23 +25,20 @@ from matroid_client.oracle.batch import Answers, Ints
 from matroid_client.tasks.partition.algorithms.level_bases import KINDS, PartialPartition
 
 # An element tries one more set at a time for every so many refusals: fewer requests, more waste.
-# The few that lead the search speed up sooner than the rest.
+# The few elements that lead the search speed up sooner than those that follow.
 LEADING_PACE, FOLLOWING_PACE = 4, 16
-# The odds of a refusal rest on about this many of the latest offers.
-RECALL = 100
-# First guesses: that a set refuses an element, and that elements which fit alone clash together.
-FIRST_REFUSAL_RATE, FIRST_CLASH_RATE = 0.02, 0.1
+# The odds of a refusal rest on about this many of the latest offers, and those of an eviction on
+# this many of the latest evictions.
+REFUSAL_RECALL, EVICTION_RECALL = 100, 300
+# First guesses: that a set refuses an element, that elements which each fit alone are dependent
+# together (a *clash*), and that a given member is the one that a newcomer evicts.
+FIRST_REFUSAL_RATE, FIRST_CLASH_RATE, FIRST_EVICTION_RATE = 0.02, 0.1, 0.01
 # The odds of a clash keep this share of their past after each round.
 CLASH_MEMORY = 0.8
-
-
-# A long circuit ends near the end of its row, so odds are learned by the distance from there.
+# The last member of a long circuit is near the end of its set, so the odds of an eviction are
+# learned by how many of these distances lie between a member and that end.
 _DISTANCE_STEPS = np.array([1, 3, 8, 24, 80])
 _DISTANCES = len(_DISTANCE_STEPS) + 1
-# They rest on about this many of the latest evictions.
-EVICTION_RECALL = 300
-# The first guess at the chance that an element is the one to go.
-FIRST_RATE = 0.01
 
 
 class _Offer(NamedTuple):
@@ -89,7 +93,7 @@ class Placer:
         accepted = yield from self._extend(partial, offered, chances, len(passed))
         self._tried[offered[~accepted]] += 1
         partial.refused(offered[~accepted])
-        memory = RECALL / (RECALL + int(untried.sum()))
+        memory = REFUSAL_RECALL / (REFUSAL_RECALL + int(untried.sum()))
         self._refusing.learn(kinds[untried], self._tried[pool[untried]] > 0, memory)
         self._clashing.learn_overall(~accepted[: len(passed)], CLASH_MEMORY)
         self.most_tries = max(self.most_tries, int(self._tried[pool].max()))
@@ -122,10 +126,10 @@ class Placer:
         many of the rest, which are then spared the search.
         """
         k = len(partial.sets)
-        leading = np.arange(len(elements)) < max(map(len, partial.sets))
+        leaders = np.arange(len(elements)) < max(map(len, partial.sets))
         passed = [elements[:0]]
-        while leading.any():
-            tried, pace = self._tried[elements], np.where(leading, LEADING_PACE, FOLLOWING_PACE)
+        while leaders.any():
+            tried, pace = self._tried[elements], np.where(leaders, LEADING_PACE, FOLLOWING_PACE)
             tries = np.minimum(1 + tried // pace, k - tried)
             refusals = yield from self._refusals_before_a_fit(partial, elements, tries)
             self._tried[elements] += refusals
@@ -133,14 +137,14 @@ class Placer:
             fitted = refusals < tries
             passed.append(elements[fitted])
             going = ~fitted & (self._tried[elements] < k)
-            elements, leading = elements[going], leading[going]
+            elements, leaders = elements[going], leaders[going]
         return np.concatenate(passed)
 
     def _refusals_before_a_fit(
         self, partial: PartialPartition, elements: Ints, tries: Indices
     ) -> Asking[Indices]:
         """Offer each element alone to its next `tries` sets, and count refusals up to a yes."""
-        asked, ahead = elements.repeat(tries), ranges(np.zeros_like(tries), tries)
+        asked, ahead = elements.repeat(tries), counting(tries)
         offers = self._offers(partial, asked, ahead)
         answers = yield [
             each_with(partial.top(index, level), asked[positions])
@@ -148,11 +152,7 @@ class Placer:
         ]
         fits = np.empty(len(asked), np.bool_)
         fits[np.concatenate([offer.positions for offer in offers])] = answers
-        # A try that fits counts the tries before it, and a refusal counts them all. An element's
-        # tries are consecutive, so the least count among them is that of its first fit.
-        counts, first_tries = np.where(fits, ahead, tries.repeat(tries)), tries.cumsum() - tries
-        refusals: Indices = np.minimum.reduceat(counts, first_tries)
-        return refusals
+        return leading(~fits, tries)
 
     def _extend(
         self, partial: PartialPartition, elements: Ints, chances: Floats, screened: int
@@ -199,8 +199,10 @@ class Placer:
 
 
 class Evictor:
+    """Finds which members a push displaces."""
+
     def __init__(self) -> None:
-        self._odds = Odds(KINDS * _DISTANCES, FIRST_RATE)
+        self._odds = Odds(KINDS * _DISTANCES, FIRST_EVICTION_RATE)
         self.exchanged = False
         """Whether some set is independent only by the exchange axiom, and not by an answer."""
 

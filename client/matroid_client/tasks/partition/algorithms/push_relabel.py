@@ -1,4 +1,9 @@
-"""The paper's route to the partition size: cover by k bases of the truncation to rank ceil(n/k)."""
+"""The partition size, by covering the elements with k bases of the truncation to rank ceil(n/k).
+
+The truncation is from Banihashem, HajiAghayi, JafariRaviz and Mittal, "Matroid Algorithms Under
+Size-Sensitive Independence Oracles". They cite Quanrud, "Faster exact and approximation algorithms
+for packing and covering matroids via push-relabel" (2024), for the covering, which is rebuilt here.
+"""
 
 import heapq
 import math

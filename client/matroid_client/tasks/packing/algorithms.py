@@ -1,10 +1,11 @@
-"""The most disjoint bases, by the push-relabel of `partition` with elements allowed to stay out.
+"""The most disjoint bases, by the push-relabel of `lockstep`, with elements allowed to stay out.
 
 After finding one basis, and so the rank r, it tries for twice as many as it has, until a witness
 shows that there are fewer. Then it empties the smallest sets and goes on filling the others.
 
 If some set is short of a basis, the pool's lowest level keeps rising. An empty level below it
-gives a witness, so the search ends whatever the oracle answers.
+gives a witness, so the search ends whatever the oracle answers. That a witness always exists is
+Edmonds' base packing theorem (1965).
 """
 
 from collections.abc import Sequence
@@ -16,8 +17,8 @@ from matroid_client.algorithms.asking import Asking, Random, confirm
 from matroid_client.algorithms.basis.parallel import decide_in_parallel
 from matroid_client.algorithms.basis.state import BasisState
 from matroid_client.algorithms.facts import Facts
+from matroid_client.algorithms.lockstep import Lockstep
 from matroid_client.algorithms.lockstep.sets import LevelledSets
-from matroid_client.algorithms.lockstep.steps import Lockstep
 from matroid_client.errors import InvalidInput, NotAMatroid
 from matroid_client.oracle.batch import EMPTY, Ints
 from matroid_client.oracle.costs import CostFunction
@@ -59,7 +60,7 @@ class PackingState:
 
     @property
     def fraction(self) -> float:
-        """The first basis counts as a third of the work, which it is where there is no second."""
+        """The first basis counts as a third of the work, as it is when there is only one."""
         if not self.bases:
             return self.first.fraction / 3
         return (1 + 2 * len(self.bases) / self.most) / 3
