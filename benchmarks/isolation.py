@@ -42,7 +42,7 @@ def run() -> Iterator[Figure]:
             httpx.Client(base_url=server.url, headers=heavy, timeout=PATIENCE) as busy,
             _other_caller(server.url, light) as longest_wait,
         ):
-            definitions, uploads = _definitions(), []
+            definitions, uploads = slow_definitions(), []
             for family in FAMILIES:
                 definition = {"family": family, **definitions[family]()}
                 hosted = busy.put(f"/matroids/{NAME}", json=definition, timeout=600)
@@ -150,7 +150,7 @@ def _one_base(order: np.ndarray) -> list[np.ndarray]:
     return [np.array([len(base)]), np.array([count]), np.ones(count), base, extras, prefixes]
 
 
-def _definitions() -> dict[str, Callable[[], dict[str, object]]]:
+def slow_definitions() -> dict[str, Callable[[], dict[str, object]]]:
     """For each family, the fields of a matroid that is slow to ask."""
     random = np.random.RandomState(0)
 

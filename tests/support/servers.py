@@ -14,6 +14,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from matroid_server.billing.keys import managing_keys, new_token
 
+_MODULE = "-m", "matroid_server"
+
 
 @dataclass
 class Server:
@@ -58,13 +60,13 @@ def bearer(token):
 
 
 @contextmanager
-def running_server(directory, *arguments, database=None, port=0, env=None):
+def running_server(directory, *arguments, database=None, port=0, env=None, python=_MODULE):
     """Run `matroid-server serve`, with its database and log in `directory`."""
     directory = Path(directory)
     directory.mkdir(parents=True, exist_ok=True)
     database = database or f"sqlite:///{directory / 'oracle.db'}"
     log = directory / "server.log"
-    command = [sys.executable, "-m", "matroid_server", "serve", "--port", str(port)]
+    command = [sys.executable, *python, "serve", "--port", str(port)]
     command += ["--database", database, *map(str, arguments)]
     with (
         log.open("a") as errors,

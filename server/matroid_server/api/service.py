@@ -14,7 +14,7 @@ from matroid_server.catalog.hosting import Hosting
 from matroid_server.checks.check import Check
 from matroid_server.jobs.offload import Offload
 from matroid_server.jobs.pool import Pool
-from matroid_server.limits import MAX_WORK_SECONDS, MIB
+from matroid_server.limits import MIB
 from matroid_server.logs import RequestLog
 from matroid_server.settings import Settings
 from matroid_server.storage.database import Database
@@ -34,7 +34,7 @@ class Service:
         self.keys = Leases(
             database, partial(Keys(database).identify, may_be_open=settings.may_be_open)
         )
-        self.offload = Offload(None if settings.private else Pool(preload, MAX_WORK_SECONDS))
+        self.offload = Offload(None if settings.private else Pool(preload, settings.work_timeout))
         self.hosting = Hosting(database, self.offload, settings.cache_mib * MIB, checks)
         self.attribution = Attribution()
         self._committer = GroupCommitter(database, self.metrics)

@@ -71,8 +71,8 @@ def _serve(token: str) -> None:
     database = Database.of(settings)
     migrate(database, id_secret=_ID_SECRET)
     Keys(database).add("owner", token, admin=True)
-    with startup.hosted(list(map(Path, sys.argv[1:])), settings, database):
-        listening.run_here(settings, database, listening.listen(settings))
+    with startup.hosted(list(map(Path, sys.argv[1:])), settings, database) as checks:
+        listening.run_here(settings, database, listening.listen(settings), checks)
 
 
 if __name__ == "__main__":

@@ -32,12 +32,12 @@ def serve(settings: Settings, files: Sequence[Path]) -> None:
     with listening.listen(settings) as listener, hosted(files, settings, database) as checks:
         log.info("starting", extra={"fields": {"database": database.name}})
         if settings.workers == 1:
-            listening.run_here(settings, database, listener)
+            listening.run_here(settings, database, listener, checks)
         else:
             database.close()
             for check in checks.values():
                 check.close()
-            listening.run_workers(settings, listener)
+            listening.run_workers(settings, listener, checks)
 
 
 def _check_exposure(settings: Settings, *, has_keys: bool) -> None:

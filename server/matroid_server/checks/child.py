@@ -137,7 +137,8 @@ def _follow_server(pipe: int, orders: SimpleQueue[bytes]) -> None:
 
 
 def _main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # A server that is stopping still needs answers.
+    # A server that is stopping still needs answers. A solver would inherit SIG_IGN, but not this.
+    signal.signal(signal.SIGINT, lambda *_: None)
     orders: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_follow_server, args=(take_input(), orders), daemon=True).start()
     check = _Check(Path(sys.argv[1]))

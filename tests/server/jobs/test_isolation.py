@@ -2,6 +2,8 @@
 
 import json
 import math
+import select
+import signal
 import socket
 from contextlib import contextmanager
 
@@ -9,6 +11,7 @@ import httpx
 import numpy as np
 import pytest
 
+import matroid_client as mc
 from matroid_server.api.placing import Place, is_quick_to_price, place_for
 from matroid_server.catalog.loading import prepare_stored
 from matroid_server.matroids import FAMILIES, Batch, CostFunction, parse_definition
@@ -57,6 +60,62 @@ def test_kill_9_leaves_no_process_behind(tmp_path):
         with endless_request(server):
             children = descendants(server.process.pid)
             server.process.kill()
+            wait_until(lambda: not alive(children), seconds=20)
+
+
+def test_work_is_never_refused_for_its_estimate(remote):
+    path = {"family": "graphic", "edges": [[v, v + 1] for v in range(8000)]}
+    union = {"family": "union", "of": [path, path]}
+    assert parse_definition(union).build().work(Batch.single(range(8000))) > 10**11
+    with mc.private_server() as private:
+        for server in private, remote:
+            assert server.host(union, "two-paths").is_independent(range(8000))
+            assert not server.host({"family": "dual", "of": union}, "loops").is_independent([0])
+
+
+@needs_proc
+def test_work_is_stopped_unbilled_for_the_time_that_it_really_takes(tmp_path):
+    (tmp_path / "slow.json").write_text(json.dumps(SLOW))
+    with running_server(tmp_path, tmp_path / "slow.json", "--work-timeout", 2) as server:
+        stopped = httpx.post(f"{server.url}/independent/batch", content=ENDLESS, timeout=120)
+        assert (stopped.status_code, ledger_total(server.url)) == (413, 0)
+        assert "stopped after 2 s" in stopped.json()["detail"]
+        wait_until(lambda: not computing(descendants(server.process.pid)), seconds=20)
+
+
+def test_a_large_json_batch_does_not_wait_for_uploads(server):
+    """Finding the rank of this union takes many minutes, and building its dual needs that."""
+    edges = np.random.RandomState(0).randint(9000, size=(18_000, 2)).tolist()
+    graph = {"family": "graphic", "edges": edges}
+    slow = {"family": "dual", "of": {"family": "union", "of": [graph, graph]}}
+    body = json.dumps(slow).encode()
+    head = f"PUT /matroids/never HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(body)}\r\n\r\n"
+    server.put("pairs", {"family": "uniform", "size": 2, "rank": 1})
+    batch = {"matroid": "pairs", "groups": [{"queries": [[0]]}] * 200_000}
+    address = "127.0.0.1", httpx.URL(server.url).port
+    with socket.create_connection(address) as one, socket.create_connection(address) as two:
+        for upload in one, two:
+            upload.sendall(head.encode() + body)
+        reply = httpx.post(f"{server.url}/independent/batch", json=batch, timeout=120)
+        assert reply.json()["cost"] == 200_000
+        assert select.select([one, two], [], [], 0)[0] == []
+
+
+@needs_proc
+def test_a_second_ctrl_c_ends_a_server_whose_children_were_spawned(tmp_path):
+    program = """
+from matroid_server.app.cli import main
+from matroid_server.jobs.pool import Pool
+Pool.__init__.__kwdefaults__["fork"] = False
+main()
+"""
+    with running_server(tmp_path, python=("-c", program)) as server:
+        server.put("slow", SLOW)
+        with endless_request(server) as children:
+            server.process.send_signal(signal.SIGINT)
+            wait_until(lambda: "Waiting for connections" in server.log.read_text())
+            server.process.send_signal(signal.SIGINT)
+            server.process.wait(60)
             wait_until(lambda: not alive(children), seconds=20)
 
 

@@ -2,7 +2,10 @@
 
 import asyncio
 import os
+import signal
+import socket
 import time
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -72,6 +75,32 @@ def test_one_keys_endless_jobs_leave_room_for_its_quick_ones_and_for_other_keys(
         await asyncio.wait(endless)
 
     runner.run(scene())
+
+
+def test_a_socket_stays_open_until_the_fork_server_has_it_even_if_its_job_is_cancelled(
+    runner, monkeypatch
+):
+    sent, send_fds = [], socket.send_fds
+
+    def recording(control, data, descriptors):
+        sent.append((descriptors[0], os.fstat(descriptors[0])))
+        return send_fds(control, data, descriptors)
+
+    async def scene():
+        os.kill(fork_server.pid, signal.SIGSTOP)
+        taking = asyncio.create_task(pool.take(None))
+        while not sent:
+            await asyncio.sleep(0)
+        taking.cancel()
+        await asyncio.wait([taking])
+        assert os.path.samestat(os.fstat(sent[0][0]), sent[0][1])
+        fork_server.kill()
+        return await pool.do(await pool.take(None), Job(abs, (-1,)))
+
+    monkeypatch.setattr(socket, "send_fds", recording)
+    with closing(Pool(os.getcwd, 600)) as pool:
+        fork_server = pool._fork_server._process
+        assert runner.run(scene()) == 1
 
 
 def test_a_system_without_fork_has_children_too(runner):

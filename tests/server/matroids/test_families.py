@@ -1,6 +1,7 @@
 """What every registered family must do."""
 
 import json
+import math
 import pickle
 from pathlib import Path
 from random import Random
@@ -9,7 +10,14 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from matroid_server.matroids import FAMILIES, Batch, parse_definition, parse_definition_json
+from matroid_server.errors import InputError
+from matroid_server.matroids import (
+    FAMILIES,
+    Batch,
+    compiled,
+    parse_definition,
+    parse_definition_json,
+)
 from matroid_server.matroids.compiled import scratch
 from tests.support.reference import independent_sets, random_definition, rank_of, subsets
 
@@ -38,7 +46,16 @@ def random_groups(random, size):
     return groups
 
 
+@pytest.fixture(params=["compiled", "interpreted"])
+def either_way(request, monkeypatch):
+    """A private server runs kernels as plain Python for as long as its work is small."""
+    if request.param == "interpreted":
+        monkeypatch.setattr(compiled, "_seconds_to_interpret", math.inf)
+        monkeypatch.setattr(compiled, "_INTERPRETED_NUMBERS", math.inf)
+
+
 @every_family
+@pytest.mark.usefixtures("either_way")
 def test_nullities_agree_with_the_textbook_definition(family):
     random = Random(family)
     for size in [0, 1, 2, *[5, 6, 7] * 6]:
@@ -158,3 +175,21 @@ def test_stored_forms_never_change():
         assert parse_definition_json(line).canonical() == line
         family = json.loads(line)["family"]
         assert parse_definition({"family": family, **FAMILIES[family].example}).canonical() == line
+
+
+@pytest.mark.usefixtures("either_way")
+def test_extreme_numbers_overflow_in_no_kernel():
+    most = 10**18
+    intervals = [[-most, most], [most, most], [most, most], [-most, -most]]
+    for definition, nullity in (
+        ({"family": "convex-transversal", "intervals": intervals}, 1),
+        ({"family": "scheduling", "deadlines": [most, 0, 1, 1]}, 2),
+        ({"family": "partition", "groups": [0] * 96, "capacities": most}, 0),
+    ):
+        matroid = parse_definition(definition).build()
+        batch = batch_of([(range(1, matroid.size), [[0]]), ([], [range(matroid.size)])])
+        batch.check(matroid.size)
+        assert matroid.nullities(batch).tolist() == [nullity] * 2
+    for elements in [31, 63, 31], [2**31 - 1], [-(2**31)]:
+        with pytest.raises(InputError, match=f"element {elements[0]} is"):
+            Batch.single(elements).check(64)
