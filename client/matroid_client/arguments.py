@@ -150,6 +150,10 @@ class Pins(NamedTuple):
     include: tuple[int, ...] = ()
     exclude: tuple[int, ...] = ()
 
+    def as_problem(self) -> dict[str, list[int] | None]:
+        """For a resume file. An older one lacks both names, which reads as None."""
+        return {name: list(elements) or None for name, elements in self._asdict().items()}
+
 
 def checked_pins(include: Chosen | None, exclude: Chosen | None, labels: Sequence[str]) -> Pins:
     """The elements that `include` and `exclude` name.

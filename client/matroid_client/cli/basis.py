@@ -1,7 +1,9 @@
 """`matroid basis`."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
 
 from matroid_client.algorithms.basis import ADVICE, ALGORITHMS
 from matroid_client.cli.hinting import HintFile, open_hinted
@@ -16,6 +18,14 @@ if TYPE_CHECKING:
 else:
     BasisAlgorithm = choice(ALGORITHMS, ADVICE)
 
+Include = Annotated[
+    list[str] | None,
+    Option(metavar="ELEMENT", help="A label or number that must be chosen. Repeat it for more."),
+]
+Exclude = Annotated[
+    list[str] | None, Option(metavar="ELEMENT", help="A label or number that must not be chosen.")
+]
+
 
 def command(
     matroid: Source,
@@ -23,6 +33,8 @@ def command(
     algorithm: BasisAlgorithm = "auto",
     circumference: Circumference = None,
     minimize: Minimize = False,
+    include: Include = None,
+    exclude: Exclude = None,
     weights: Weights,
     hint: HintFile = None,
     solving: Solving,
@@ -43,6 +55,8 @@ def command(
             algorithm=algorithm,
             circumference=circumference,
             minimize=minimize,
+            include=include,
+            exclude=exclude,
             hint=matched,
         )
         solve(solver, oracle, solving, output, algorithm=algorithm)

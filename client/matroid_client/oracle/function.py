@@ -1,7 +1,10 @@
 """Any Python function as an oracle."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+import os
+import threading
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,14 +17,22 @@ from matroid_client.oracle.one_by_one import ask_one_by_one, checked_concurrency
 from matroid_client.oracle.protocol import MOST_ELEMENTS, BeforeRequest, Identity, OnReply, Oracle
 from matroid_common.text import printable
 
+if TYPE_CHECKING:
+    from asyncio import AbstractEventLoop
+
+_STARTING_LOOP = threading.Lock()
+
 
 class FunctionOracle(Oracle):
     """A feasibility check written in Python, billed as a server would bill it.
 
+    It is only assumed to be a matroid, and results on it say so. `audit` tests that assumption.
+
     Args:
         size: The number of elements. They are numbered from 0.
         check: Takes a list of element numbers, and returns True if they are independent and False
-            if not. Any other value is an error. An exception reaches the caller as it is.
+            if not. Any other value is an error. An exception reaches the caller as it is. It may be
+            an `async def`, which runs on an event loop in a thread of its own.
         weights: One number for each element, in order or by label, for the tasks that use them.
         labels: One name for each element, for results.
         cost_function: The price of a check by its size: "linear", "constant", "nlogn",
@@ -41,7 +52,7 @@ class FunctionOracle(Oracle):
     def __init__(
         self,
         size: int,
-        check: Callable[[list[int]], bool | np.bool_],
+        check: Callable[[list[int]], bool | np.bool_ | Awaitable[bool | np.bool_]],
         weights: Weights | None = None,
         labels: Iterable[object] | None = None,
         cost_function: object = "linear",
@@ -89,12 +100,49 @@ class FunctionOracle(Oracle):
 
     def _ask(self, query: Ints) -> Reply:
         answer: object = self._check(query.tolist())
+        if isinstance(answer, Awaitable):
+            answer = _awaited(answer)
         if not isinstance(answer, bool | np.bool_):
             raise BadReply(
                 f"the check returned {printable(repr(answer), 80)}, of type "
                 f"{type(answer).__name__}, but must return True or False"
             )
         return Reply(np.array([answer]), self.cost_function(len(query)))
+
+
+def _awaited(answer: Awaitable[object]) -> object:
+    """Wait for an async check. The caller's own loop, as in a notebook, is busy with this call."""
+    import asyncio
+
+    async def outcome() -> tuple[object, BaseException | None]:
+        try:
+            return await answer, None
+        except BaseException as failure:  # SystemExit and its like would end the shared loop.
+            return None, failure
+
+    with _STARTING_LOOP:
+        loop, thread = _background_loop(os.getpid())
+    if thread is threading.current_thread():
+        raise InvalidInput("an async check cannot wait for another; use asyncio.to_thread in it")
+    future = asyncio.run_coroutine_threadsafe(outcome(), loop)
+    try:
+        value, failure = future.result()
+    finally:
+        future.cancel()
+    if failure is not None:
+        raise failure
+    return value
+
+
+@cache
+def _background_loop(process: int) -> tuple["AbstractEventLoop", threading.Thread]:
+    """One loop for all checks, so that their connections last. A forked process needs its own."""
+    import asyncio
+
+    loop = asyncio.new_event_loop()
+    thread = threading.Thread(target=loop.run_forever, name="async checks", daemon=True)
+    thread.start()
+    return loop, thread
 
 
 def _checked_labels(labels: Iterable[object], size: int) -> tuple[str, ...]:

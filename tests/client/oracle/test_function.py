@@ -1,5 +1,6 @@
 """A Python check as an oracle, and several single queries in flight."""
 
+import asyncio
 import threading
 from collections import Counter
 from dataclasses import replace
@@ -112,6 +113,40 @@ def test_an_answer_that_is_no_bool_is_an_error(value):
     with pytest.raises(mc.BadReply, match="must return True or False"):
         mc.rank(oracle)
     assert oracle.bill == mc.Bill()
+
+
+@pytest.mark.parametrize("in_a_loop", [False, True])
+def test_async_checks_overlap_on_one_lasting_loop_even_from_inside_another(in_a_loop):
+    all_four, loops = asyncio.Barrier(4), set()
+
+    async def check(chosen):
+        loops.add(asyncio.get_running_loop())
+        await asyncio.wait_for(all_four.wait(), 60)
+        return chosen[0] % 2 == 0
+
+    def ask():
+        return mc.FunctionOracle(8, check, concurrency=4).are_independent([e] for e in range(8))
+
+    async def as_in_a_notebook():
+        return ask()
+
+    for _ in range(2):
+        assert (asyncio.run(as_in_a_notebook()) if in_a_loop else ask()) == [True, False] * 4
+    assert len(loops) == 1
+
+
+@pytest.mark.parametrize("failure", [ValueError("no"), SystemExit(3)], ids=repr)
+def test_an_async_checks_exception_reaches_the_caller_and_the_next_query_works(failure):
+    async def check(chosen):
+        if len(chosen) > 1:
+            raise failure
+        return True
+
+    oracle = mc.FunctionOracle(3, check)
+    with pytest.raises(type(failure)) as raised:
+        oracle.is_independent([0, 1])
+    assert raised.value is failure
+    assert oracle.is_independent([0])
 
 
 def test_numpys_bool_is_an_answer():

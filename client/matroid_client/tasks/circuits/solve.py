@@ -1,7 +1,8 @@
 """Find the table of circuits: check the arguments, drive the search and report what it proved."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 
 from matroid_client.algorithms.asking import seeded
 from matroid_client.arguments import whole_number
@@ -14,7 +15,6 @@ from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method
 from matroid_client.tasks.circuits.algorithms import REVISION, find_table
-from matroid_client.tasks.circuits.components import components
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.circuits.state import CircuitsState
 
@@ -60,7 +60,7 @@ def circuits(
             resume=resume,
             progress=progress,
         )
-        checker = matched and Checker(matched)
+        checker = Checker(matched) if matched else None
 
         def report(outcome: Outcome) -> CircuitsResult:
             return _result(state, labels, outcome, checker.report() if checker else None)
@@ -73,7 +73,7 @@ def _result(
 ) -> CircuitsResult:
     basis, undecided = ascending(state.members), ascending(state.undecided)
     table = tuple((e, *sorted(state.rests[e].tolist())) for e in sorted(state.rests))
-    parts = components(state.size, table)
+    parts = _components(state.size, table)
     alone = [] if undecided else [part[0] for part in parts if len(part) == 1]
     return CircuitsResult(
         **outcome.shared_fields(exact=not undecided),
@@ -89,3 +89,26 @@ def _result(
         ground_labels=tuple(labels),
         hint=hint,
     )
+
+
+def _components(size: int, circuits: Iterable[Sequence[int]]) -> tuple[tuple[int, ...], ...]:
+    """The classes of elements that chains of these circuits join, largest first.
+
+    The fundamental circuits of any one basis join whatever any circuit does.
+    """
+    parent = list(range(size))
+
+    def root(element: int) -> int:
+        while parent[element] != element:
+            parent[element] = parent[parent[element]]
+            element = parent[element]
+        return element
+
+    for *others, last in circuits:
+        joint = root(last)
+        for element in others:
+            parent[root(element)] = joint
+    classes = defaultdict(list)
+    for element in range(size):
+        classes[root(element)].append(element)
+    return tuple(sorted(map(tuple, classes.values()), key=len, reverse=True))

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from matroid_client.arguments import Pins
 from matroid_client.errors import InvalidInput
 from matroid_client.tasks.intersection.algorithms.spans import Exact
 
@@ -19,9 +20,12 @@ class Objective:
 
     A weight is the decimal that it prints as, and `scale` makes them all whole. The bonus is 0 for
     a set of any size. For the largest, it is so great that one more element outweighs all else.
+    An included element gets a `premium` that outweighs even that, and an excluded one counts -1.
     """
 
-    def __init__(self, weights: Sequence[float], *, largest: bool, minimize: bool) -> None:
+    def __init__(
+        self, weights: Sequence[float], *, largest: bool, minimize: bool, pins: Pins
+    ) -> None:
         ratios = [
             (weight, 1) if isinstance(weight, int) else Decimal(repr(weight)).as_integer_ratio()
             for weight in weights
@@ -36,20 +40,26 @@ class Objective:
             )
         self._losses = -sum(value for value in self._scaled if value < 0)
         self.bonus = spread + 1 if largest or minimize else 0
-        fits = spread + (len(weights) + 1) * self.bonus < 2**61
+        whole = spread + (len(weights) + 1) * self.bonus
+        self.least_size = len(pins.include)
+        self.premium = whole + 1 if pins.include else 0
+        self._premiums = self.least_size * self.premium
         self.values: Exact = np.array(
-            [value + self.bonus for value in self._scaled], np.int64 if fits else object
+            [value + self.bonus for value in self._scaled],
+            np.int64 if whole + self._premiums < 2**61 else object,
         )
+        self.values[list(pins.include)] += self.premium
+        self.values[list(pins.exclude)] = -1
 
     def size_bound(self, value_bound: int) -> int | None:
         """The most elements in a set of at most this value, if size counts."""
         if not self.bonus:
             return None
-        return min(len(self._scaled), (value_bound + self._losses) // self.bonus)
+        return min(len(self._scaled), (value_bound - self._premiums + self._losses) // self.bonus)
 
     def weight(self, value: int, size: int) -> Fraction:
         """The weight of a set of this value and size, negated to minimize."""
-        return Fraction(value - size * self.bonus, self.scale)
+        return Fraction(value - self._premiums - size * self.bonus, self.scale)
 
     def weight_bound(self, value_bound: int, size: int) -> Fraction:
         """The greatest `weight` of a set of at most this value and at least this size."""

@@ -2,18 +2,29 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from matroid_client.algorithms.asking import seeded
+import numpy as np
+
+from matroid_client.algorithms.asking import Asking, addressed_to, seeded
 from matroid_client.algorithms.weights import digest, total
-from matroid_client.arguments import checked_weights, whole_number
+from matroid_client.arguments import (
+    Chosen,
+    Pins,
+    Weights,
+    checked_pins,
+    checked_weights,
+    whole_number,
+)
+from matroid_client.errors import InvalidInput
 from matroid_client.hints.checker import Checker
 from matroid_client.hints.opening import HintSource, open_hint
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method
+from matroid_client.tasks.conflicts import require_together
 from matroid_client.tasks.intersection.algorithms import REVISION
 from matroid_client.tasks.intersection.algorithms.pricing import Pricing
 from matroid_client.tasks.intersection.algorithms.side import Side
@@ -26,10 +37,12 @@ from matroid_client.tasks.intersection.state import IntersectionState
 def intersect(
     first: Oracle,
     second: Oracle,
-    weights: Iterable[float] | None = None,
+    weights: Weights | None = None,
     largest: bool = False,
     minimize: bool = False,
     *,
+    include: Chosen | None = None,
+    exclude: Chosen | None = None,
     first_hint: HintSource | None = None,
     second_hint: HintSource | None = None,
     tolerance: float = 0.0,
@@ -40,13 +53,18 @@ def intersect(
 ) -> IntersectionResult:
     """The heaviest set that is independent in two matroids, with a proof.
 
+    For three or more matroids, or for a budget, use `select`.
+
     Args:
         first: One matroid.
         second: Another, on the same elements in the same order.
-        weights: One number for each element. The default is the first matroid's, or else the
-            second's, or else all 1. A float counts as the decimal that it prints as.
+        weights: One number for each element, in order or by label. The default is the first
+            matroid's, or else the second's, or else all 1. A float counts as it prints.
         largest: Find the heaviest among the largest sets, instead of among those of any size.
         minimize: Find the lightest among the largest sets.
+        include: Elements that it must hold, by number or label. If they are dependent in either
+            matroid, `Conflict` is raised, with a circuit among them.
+        exclude: Elements that it must not hold.
         first_hint: Saved circuits of the first matroid or a model of it: a result, a path, a
             definition or a networkx graph. A wrong hint changes the bill and never the weight.
         second_hint: The same for the second matroid.
@@ -67,7 +85,12 @@ def intersect(
         >>> mc.intersect(workers, jobs, [9, 3, 4], largest=True).elements
         (1, 2)
     """
+    if isinstance(weights, Oracle):
+        raise InvalidInput(
+            "intersect takes two matroids; for three or more, use mc.select([a, b, c], weights)"
+        )
     labels = labelled_one(first, second).labels
+    pins = checked_pins(include, exclude, labels)
     warn_of_order(first, second)
     given = None if weights is None else checked_weights(weights, first.size, labels)
     used = given or first.weights or second.weights or [1] * first.size
@@ -76,7 +99,7 @@ def intersect(
         bool(minimize),
         whole_number("seed", seed, 0),
     )
-    objective = Objective(used, largest=largest, minimize=minimize)
+    objective = Objective(used, largest=largest, minimize=minimize, pins=pins)
     state = IntersectionState(objective)
 
     def report(outcome: Outcome) -> IntersectionResult:
@@ -86,6 +109,7 @@ def intersect(
         if not state.is_exact:
             proven = objective.weight_bound(state.value_bound, len(elements))
             bound = objective.sign * _rounded_up(proven)
+        reports = [checker.report() if checker else None for checker in checkers]
         return IntersectionResult(
             **outcome.shared_fields(exact=state.is_exact),
             second_matroid=second.id,
@@ -99,13 +123,16 @@ def intersect(
             labels=tuple(labels[element] for element in elements),
             element_weights=own,
             bills=(outcome.bills[0], outcome.bills[1]),
-            hints=(checkers[0] and checkers[0].report(), checkers[1] and checkers[1].report()),
+            hints=(reports[0], reports[1]),
             certificate=WeightSplit(
                 scale=objective.scale,
                 bonus=objective.bonus,
                 first=tuple(state.first_shares.tolist()),
+                premium=objective.premium,
             ),
             weights=given,
+            include=pins.include,
+            exclude=pins.exclude,
         )
 
     problem = {
@@ -113,9 +140,10 @@ def intersect(
         "largest": largest,
         "minimize": minimize,
         "weights": None if resume is None else digest(used),
+        **pins.as_problem(),
     }
     with open_hint(first_hint, first) as one, open_hint(second_hint, second) as two:
-        checkers = one and Checker(one), two and Checker(two)
+        checkers = [Checker(hint) if hint else None for hint in (one, two)]
         sides = (
             Side("first", objective.values, first.cost_function, checkers[0]),
             Side("second", objective.values, second.cost_function, checkers[1]),
@@ -129,8 +157,20 @@ def intersect(
             resume=resume,
             progress=progress,
         )
-        asking = Pricing(state, sides, seeded(seed)).run()
+        asking = _after_pins(Pricing(state, sides, seeded(seed)).run(), state, pins, labels)
         return drive(asking, state, [first, second], job, report)
+
+
+def _after_pins(
+    asking: Asking[None], state: IntersectionState, pins: Pins, labels: Sequence[str]
+) -> Asking[None]:
+    """The included elements are the first answer. Any that replaces it must hold them too."""
+    if pins.include and not state.elements:
+        for number, name in enumerate(("first", "second")):
+            where = f" in the {name} matroid"
+            yield from addressed_to(number, require_together(pins.include, labels, where))
+        state.restore({"elements": np.array(pins.include)})
+    yield from asking
 
 
 def _rounded_up(bound: Fraction) -> float:
