@@ -42,9 +42,9 @@ from matroid_client.tasks.audit.result import AuditResult
 from matroid_client.tasks.audit.solve import audit
 from matroid_client.tasks.basis.result import BasisResult, RankResult
 from matroid_client.tasks.basis.solve import max_weight_basis, rank
-from matroid_client.tasks.circuits.conflict import find_circuit
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.circuits.solve import circuits
+from matroid_client.tasks.conflicts import Conflict, find_circuit
 from matroid_client.tasks.intersection.result import IntersectionResult, WeightSplit
 from matroid_client.tasks.intersection.solve import intersect
 from matroid_client.tasks.packing.result import PackingResult
@@ -62,6 +62,7 @@ __all__ = [
     "BudgetExhausted",
     "CircuitsResult",
     "Comparison",
+    "Conflict",
     "CostFunction",
     "Description",
     "Experiment",

@@ -18,7 +18,7 @@ from matroid_client.cli.reading import Reading
 from matroid_client.cli.sources import open_source
 from matroid_client.errors import InvalidInput
 from matroid_client.formats.result_json import VERSION
-from matroid_client.tasks.circuits.conflict import find_circuit
+from matroid_client.tasks.conflicts import find_circuit
 from matroid_client.text_table import table
 from matroid_common.text import quoted
 
