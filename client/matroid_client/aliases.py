@@ -14,6 +14,7 @@ NAMES_BY_MODULE = {
     "oracle": "Bill Oracle Reply",
     "results": "BasisResult Interrupted PartitionResult Progress RankResult Result Witness",
     "solve": "max_weight_basis partition rank",
+    "tasks.circuits.conflict": "find_circuit",
     "tasks.rank": "",
     "tasks.rank.result": "RankResult",
     "tasks.rank.solve": "rank",
