@@ -13,8 +13,7 @@ from matroid_client.algorithms.basis import parallel as blocks
 from matroid_client.algorithms.basis.parallel import decide_in_parallel
 from matroid_client.algorithms.basis.state import BasisState
 from matroid_client.algorithms.weights import preference
-from matroid_client.running.driver import Job, drive
-from matroid_client.running.resume.job import Method
+from matroid_client.running.assumptions import put_to
 from matroid_server.matroids import FAMILIES
 from tests.client.running.test_stopping import CLIQUES, coin, is_matching
 from tests.client.tasks.test_exactness import check, lumpy_multigraph
@@ -186,9 +185,7 @@ def test_it_finishes_a_state_in_which_scattered_elements_are_decided():
     state = BasisState(preference(weights, minimize=False))
     state.accept(best[::3])
     state.reject(np.setdiff1d(state.order, best)[::2])
-    asking = decide_in_parallel(state, oracle.cost_function, seeded(0))
-    job = Job(problem={}, method=Method("parallel", 1, {}))
-    drive(asking, state, [oracle], job, lambda outcome: None)
+    put_to(oracle, decide_in_parallel(state, oracle.cost_function, seeded(0)))
     assert sorted(state.basis) == best.tolist()
 
 
@@ -202,5 +199,5 @@ def test_an_oracle_that_is_not_a_matroid_ends_or_is_reported():
             oracle = FunctionOracle(150, independent)
             assert mc.max_weight_basis(oracle, range(150), budget=10**7, **PARALLEL).exact
         except mc.NotAMatroid as error:
-            reported.append(str(error))
-    assert any("and a subset of it dependent" in message for message in reported)
+            reported.append(error.violation)
+    assert any(violation and violation.axiom == "subset" for violation in reported)

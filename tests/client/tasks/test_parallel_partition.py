@@ -86,7 +86,9 @@ def test_an_oracle_that_takes_single_queries_gives_the_same_parts_and_bill():
     kernel = parallel(KernelOracle({"family": "partition", "groups": groups, "capacities": 1}))
     check = mc.FunctionOracle(70, lambda q: len({groups[e] for e in q}) == len(q), concurrency=4)
     single = parallel(check)
-    assert (single.size, single.parts, single.bill.cost) == (20, kernel.parts, kernel.bill.cost)
+    assert (single.size, single.parts) == (20, kernel.parts)
+    # A function is a matroid only by assumption, so its parts are asked about once more.
+    assert single.bill.cost == kernel.bill.cost + 70
 
 
 def test_a_budgeted_run_proves_what_it_claims_and_resumes_for_the_same_total(tmp_path):
