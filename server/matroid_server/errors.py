@@ -63,11 +63,6 @@ class SetupError(Exception):
     """A setting, a file or a database that the server cannot work with."""
 
 
-def quoted(text: str) -> str:
-    """A caller's text as it may appear in a message: escaped, and cut if it is long."""
-    return repr(text if len(text) <= 140 else text[:140] + "...")
-
-
 def check_limit(what: str, value: int, limit: int) -> None:
     """Refuse `value` if it is above `limit`. `what` reads like "the number of elements"."""
     if value > limit:

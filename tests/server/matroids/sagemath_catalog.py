@@ -7,7 +7,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from matroid_server.matroids.textbook import TEXTBOOK
+from matroid_server.matroids.families.named import TEXTBOOK
 
 FILE = Path(__file__).with_suffix(".json")
 

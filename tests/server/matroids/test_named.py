@@ -10,7 +10,7 @@ import pytest
 import matroid_client as mc
 from matroid_server.errors import InputError
 from matroid_server.matroids import parse_definition
-from matroid_server.matroids.textbook import TEXTBOOK
+from matroid_server.matroids.families.named import TEXTBOOK
 from tests.server.matroids import sagemath_catalog
 from tests.server.matroids.test_families import batch_of
 

@@ -1,1 +1,0 @@
-from matroid_client.http.session import SessionPool as SessionPool
