@@ -41,10 +41,6 @@ class Hint:
     failed: bool = False
 
     @property
-    def readings(self) -> Sequence[Callable[[], Predictor]]:
-        return self.predictors
-
-    @property
     def matched(self) -> int:
         return int(self.known.sum())
 

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from matroid_client.algorithms.circuit_search import THRIFTY as THRIFTY
