@@ -33,7 +33,12 @@ def command(
     reading: Reading,
     connection: Connection,
 ) -> None:
-    """Find the heaviest set that is independent in two matroids."""
+    """Find the heaviest set that is independent in two matroids.
+
+    Given one file, it reads it twice. For a cost matrix or a bipartite graph, see assign.
+
+    Example: matroid intersect examples/tables/offers.csv --first group=worker --second group=job
+    """
     settings = sides.settings(connection)
     hint_files = [side.hint for side in settings]
     output.check(first_source, second_source, *hint_files, weights.weights_file, solving.resume)

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, get_args, get_type_hints
+from typing import Annotated, Any, cast, get_args, get_type_hints
 
 from typer import Option
 
@@ -18,7 +18,9 @@ from matroid_client.errors import InvalidInput
 from matroid_client.files import decodings, read_bytes, same_file
 from matroid_client.hints.hint import Hint
 from matroid_client.hints.opening import is_definition, open_hint, read_hint
+from matroid_client.http.address import is_url
 from matroid_client.http.oracle import HttpOracle
+from matroid_client.http.twice import Sides, host_assignment
 from matroid_common.text import quoted
 
 _SWITCH = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
@@ -44,12 +46,12 @@ class SideOptions:
         list[str] | None,
         Option(
             metavar="KEY=VALUE",
-            help="For the first matroid alone: a reading option such as group=worker, hint=FILE "
-            "or server=URL. It may be repeated.",
+            help="For the first side alone: a reading option such as group=worker or capacity=2, "
+            "or for intersect hint=FILE or server=URL. It may be repeated.",
         ),
     ] = None
     second: Annotated[
-        list[str] | None, Option(metavar="KEY=VALUE", help="The same for the second matroid.")
+        list[str] | None, Option(metavar="KEY=VALUE", help="The same for the second side.")
     ] = None
 
     def settings(self, connection: Connection) -> tuple[SideSettings, SideSettings]:
@@ -144,6 +146,21 @@ def open_pair(
         hints = [stack.enter_context(open_hint(*pair)) for pair in zip(known, oracles, strict=True)]
         show_notes([hint.note for hint in hints if hint])
         yield oracles, hints
+
+
+@contextmanager
+def open_assignment(file: str, sides: Sequence[SideSettings], shared: Reading) -> Iterator[Sides]:
+    """The two oracles of the assignment in a file."""
+    if is_url(file) or any(side.connection.server or side.hint for side in sides):
+        raise InvalidInput(
+            "an assignment is read from a file and takes no server or hint; for hosted matroids, "
+            "use 'matroid intersect'"
+        )
+    first, second = (cast(Any, side.reading(shared).given()) for side in sides)
+    timeout = sides[0].connection.timeout
+    with host_assignment(Path(file), first=first, second=second, timeout=timeout) as hosted:
+        show_notes(hosted.first.notes)
+        yield hosted
 
 
 def _for_sources(

@@ -54,20 +54,38 @@ def check_plot_path(path: Path) -> None:
     check_writable(path)
 
 
+class _Picture(Figure):
+    """A figure that shows itself in a notebook, which a plain one does only after pyplot."""
+
+    def image(self, kind: str) -> bytes:
+        with _styled():
+            self.savefig(image := io.BytesIO(), format=kind)
+        return image.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.image("png")
+
+
 @contextmanager
-def drawing(
-    path: Path, *, rows: int = 1, columns: int = 1, size: tuple[float, float] = (8, 4.5)
-) -> Iterator[tuple[Figure, list[Axes]]]:
-    """A figure of `size` inches and its axes, row by row. It is saved when the block ends."""
-    check_plot_path(path)
+def _styled() -> Iterator[None]:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes, which is no reason to complain.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=size, layout="constrained")
+        yield
+
+
+@contextmanager
+def drawing(
+    path: Path | None, *, rows: int = 1, columns: int = 1, size: tuple[float, float] = (8, 4.5)
+) -> Iterator[tuple[Figure, list[Axes]]]:
+    """A figure of `size` inches and its axes, row by row. It is saved when the block ends."""
+    if path is not None:
+        check_plot_path(path)
+    with _styled():
+        figure = _Picture(figsize=size, layout="constrained")
         yield figure, list(figure.subplots(rows, columns, squeeze=False).flat)
-        image = io.BytesIO()
-        figure.savefig(image, format=_format(path))
-    write_atomically(path, image.getvalue())
+    if path is not None:
+        write_atomically(path, figure.image(_format(path)))
 
 
 def colour(algorithm: str) -> str:
@@ -76,9 +94,9 @@ def colour(algorithm: str) -> str:
     return _COLOURS.get(algorithm, _OTHER_COLOURS[pick])
 
 
-def literal(text: str) -> str:
+def literal(text: str, longest: int = _LONGEST_NAME) -> str:
     """A user's text, which matplotlib would otherwise read as mathematics or leave off a legend."""
-    shown = printable(text, _LONGEST_NAME).replace("$", r"\$")
+    shown = printable(text, longest).replace("$", r"\$")
     return f" {shown}" if shown.startswith("_") else shown
 
 

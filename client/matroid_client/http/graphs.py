@@ -22,6 +22,11 @@ class Graph(Protocol):
     @property
     def edges(self) -> Any: ...
 
+    @property
+    def nodes(self) -> Any: ...
+
+    def is_directed(self) -> bool: ...
+
     def is_multigraph(self) -> bool: ...
 
 
@@ -63,6 +68,44 @@ def graph_definition(
     if weight is not None:
         definition["weights"] = [_weight(edge, weight) for edge in edges]
     return definition, left
+
+
+def check_sides(graph: Graph, first: Mapping[str, object], second: Mapping[str, object]) -> None:
+    """Refuse to take an undirected graph's sides from the order of each edge's ends."""
+    if {first.get("group"), second.get("group")} != set(_ENDS) or graph.is_directed():
+        return
+    import networkx  # Whoever has a graph has it.
+
+    both = {edge[0] for edge in graph.edges} & {edge[1] for edge in graph.edges}
+    if both and networkx.is_bipartite(graph):
+        raise InvalidInput(
+            f"the graph has two sides, but {min(map(repr, both))} is the source of one edge and "
+            "the target of another; mc.assign finds the sides, and a DiGraph keeps directions"
+        )
+
+
+def node_link(graph: Graph) -> dict[str, object]:
+    """The graph as the JSON that networkx writes, with its vertices by number and their names."""
+
+    def plain(attributes: Mapping[object, object]) -> dict[str, object]:
+        return {
+            str(name): str(value)
+            for name, value in attributes.items()
+            if value is not None and name not in ("id", "label", "name", *_ENDS)
+        }
+
+    number = {vertex: index for index, vertex in enumerate(graph.nodes)}
+    return {
+        "directed": graph.is_directed(),
+        "nodes": [
+            plain(own) | {"id": number[vertex], "label": str(vertex)}
+            for vertex, own in graph.nodes(data=True)
+        ],
+        "links": [
+            plain(own) | {"source": number[u], "target": number[v]}
+            for u, v, own in graph.edges(data=True)
+        ],
+    }
 
 
 def plain_number(value: Real | Decimal) -> float:

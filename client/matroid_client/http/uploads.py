@@ -1,11 +1,11 @@
-"""A file, a definition or a graph as the body of `PUT /matroids/{name}`."""
+"""A file, a definition, a graph or a frame as the body of `PUT /matroids/{name}`."""
 
 import json
 import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -16,11 +16,22 @@ import numpy as np
 
 from matroid_client.errors import InvalidInput
 from matroid_client.files import read_bytes
-from matroid_client.http.graphs import Graph, graph_definition, plain_number
+from matroid_client.http.frames import Tabular, is_tabular, written
+from matroid_client.http.graphs import (
+    Graph,
+    check_sides,
+    graph_definition,
+    node_link,
+    plain_number,
+)
 from matroid_common.checks import NO_UPLOADED_CODE, is_check
 from matroid_common.reading import ReadingOptions as ReadingOptions
 
-Hostable = str | os.PathLike[str] | Mapping[str, object] | Graph
+Hostable = str | os.PathLike[str] | Mapping[str, object] | Graph | Tabular
+
+_Options = Mapping[str, object]
+_File = tuple[str, bytes, _Options]
+"""A name to host it under, its content, and the options that go without saying."""
 
 _NAME_CHARACTERS = 128
 
@@ -31,49 +42,75 @@ class Upload:
     content: bytes
     content_type: str
     query: str
+    graph: Graph | None = field(default=None, compare=False, repr=False)
+    """The networkx graph that it was made from, whose vertices a drawing names and places."""
 
     @classmethod
     def of(cls, matroid: Hostable, reading: ReadingOptions) -> Self:
-        if is_check(matroid):
-            raise InvalidInput(NO_UPLOADED_CODE)
         options = _given(reading)
-        if isinstance(matroid, str | os.PathLike):
-            path = Path(matroid)
-            query = _query({"filename": path.name, **options})
-            return cls(_name_for(path), read_bytes(path), "application/octet-stream", query)
         if isinstance(matroid, Graph):
-            matroid, options = graph_definition(matroid, options)
-        if not isinstance(matroid, Mapping):
-            raise InvalidInput(
-                f"expected a path, a definition or a networkx graph, not {type(matroid).__name__}"
-            )
-        return cls._of_definition(matroid, options)
-
-    @classmethod
-    def _of_definition(cls, fields: Mapping[str, object], options: Mapping[str, object]) -> Self:
-        content = _json(_with_plain_weights(fields)).encode()
-        return cls("matroid", content, "application/json", _query(options))
+            return replace(cls._of_definition(*graph_definition(matroid, options)), graph=matroid)
+        if isinstance(matroid, Mapping):
+            return cls._of_definition(matroid, options)
+        return cls._of_file(*_as_file(matroid), options)
 
     @classmethod
     def twice(
         cls, matroid: Hostable, first: ReadingOptions, second: ReadingOptions
     ) -> tuple[Self, Self]:
         """Two readings of one file. Each names the other, so that both keep the same rows."""
+        options = _given(first), _given(second)
         if isinstance(matroid, Graph):
+            check_sides(matroid, *options)
             one, two = (
-                cls._of_definition(*graph_definition(matroid, _given(own), _given(other)))
-                for own, other in ((first, second), (second, first))
+                replace(cls._of_definition(*graph_definition(matroid, own, other)), graph=matroid)
+                for own, other in (options, options[::-1])
             )
             return one, two
-        one = cls.of(matroid, first)
-        if isinstance(matroid, str | os.PathLike):  # A pipe can be read only once.
-            two = replace(one, query=_query({"filename": Path(matroid).name, **_given(second)}))
+        if isinstance(matroid, Mapping):
+            one, two = (cls._of_definition(matroid, own) for own in options)
         else:
-            two = cls.of(matroid, second)
+            file = _as_file(matroid)  # A pipe can be read only once.
+            one, two = (cls._of_file(*file, own) for own in options)
         return one._alongside(two), two._alongside(one)
+
+    @classmethod
+    def of_assignment(cls, source: Hostable, first: ReadingOptions, second: ReadingOptions) -> Self:
+        """An assignment's file, with the first side's options and alongside them the second's."""
+        file: _File
+        if isinstance(source, Graph | Mapping):
+            fields = node_link(source) if isinstance(source, Graph) else _with_plain_weights(source)
+            file = "assignment", _json(fields).encode(), {"format": "json"}
+        else:
+            file = _as_file(source, as_assignment=True)
+        one, two = (cls._of_file(*file, _given(own)) for own in (first, second))
+        return one._alongside(two)
+
+    @classmethod
+    def _of_file(cls, name: str, content: bytes, implied: _Options, options: _Options) -> Self:
+        return cls(name, content, "application/octet-stream", _query({**implied, **options}))
+
+    @classmethod
+    def _of_definition(cls, fields: Mapping[str, object], options: _Options) -> Self:
+        content = _json(_with_plain_weights(fields)).encode()
+        return cls("matroid", content, "application/json", _query(options))
 
     def _alongside(self, other: Self) -> Self:
         return replace(self, query=f"{self.query}&{_query({'alongside': other.query})}")
+
+
+def _as_file(source: object, *, as_assignment: bool = False) -> _File:
+    if is_check(source):
+        raise InvalidInput(NO_UPLOADED_CODE)
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        return _name_for(path), read_bytes(path), {"filename": path.name}
+    if not is_tabular(source):
+        raise InvalidInput(
+            "expected a path, a definition, a networkx graph, a DataFrame or an array, "
+            f"not {type(source).__name__}"
+        )
+    return "matroid", *written(source, as_assignment=as_assignment)
 
 
 def _given(reading: ReadingOptions) -> dict[str, object]:
