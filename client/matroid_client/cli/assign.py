@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from typer import Argument
 
+from matroid_client.cli.basis import Exclude, Include
 from matroid_client.cli.options import Connection, Solving, Tolerance, flag
 from matroid_client.cli.output import Output
 from matroid_client.cli.reading import Reading
@@ -21,6 +22,8 @@ def command(
     minimize: Annotated[bool, flag("minimize", "The numbers are costs: find the least.")] = False,
     any_size: Annotated[bool, flag("any-size", "Find the greatest total of any size.")] = False,
     sides: SideOptions,
+    include: Include = None,
+    exclude: Exclude = None,
     tolerance: Tolerance = 0,
     solving: Solving,
     output: Output,
@@ -39,6 +42,14 @@ def command(
     with open_assignment(file, sides.settings(connection), reading) as hosted:
 
         def solver(_: object, **running: Any) -> Result:
-            return assign(hosted, minimize, any_size=any_size, tolerance=tolerance, **running)
+            return assign(
+                hosted,
+                minimize,
+                any_size=any_size,
+                include=include,
+                exclude=exclude,
+                tolerance=tolerance,
+                **running,
+            )
 
         solve(solver, hosted.first, solving, output)

@@ -5,27 +5,31 @@ from typing import Annotated
 
 from typer import Argument
 
+from matroid_client.cli.basis import Exclude, Include
 from matroid_client.cli.options import Connection, Solving, Tolerance, flag
 from matroid_client.cli.output import Output
 from matroid_client.cli.reading import Reading, Weights
 from matroid_client.cli.sides import SideOptions, open_pair
 from matroid_client.cli.solving import solve
+from matroid_client.errors import InvalidInput
 from matroid_client.tasks.intersection.ground_set import labelled_one
 from matroid_client.tasks.intersection.solve import intersect
 
 
 def command(
-    first_source: Annotated[
-        str, Argument(metavar="FIRST", help="A file, a matroid's URL, or a name on --server.")
+    sources: Annotated[
+        list[str],
+        Argument(
+            metavar="FIRST [SECOND]",
+            help="Files, matroids' URLs or names on --server. One file alone is read twice.",
+        ),
     ],
-    second_source: Annotated[
-        str | None,
-        Argument(metavar="SECOND", help="Another. Without it, the file is read twice."),
-    ] = None,
     *,
     sides: SideOptions,
     largest: Annotated[bool, flag("largest", "Find the heaviest of the largest sets.")] = False,
     minimize: Annotated[bool, flag("minimize", "Find the lightest of the largest sets.")] = False,
+    include: Include = None,
+    exclude: Exclude = None,
     tolerance: Tolerance = 0,
     weights: Weights,
     solving: Solving,
@@ -39,6 +43,9 @@ def command(
 
     Example: matroid intersect examples/tables/offers.csv --first group=worker --second group=job
     """
+    if len(sources) > 2:
+        raise InvalidInput("intersect takes one or two sources; for more, use 'matroid select'")
+    first_source, second_source = sources[0], sources[1] if sources[1:] else None
     settings = sides.settings(connection)
     hint_files = [side.hint for side in settings]
     output.check(first_source, second_source, *hint_files, weights.weights_file, solving.resume)
@@ -51,6 +58,8 @@ def command(
             weights=weights.read(labelled_one(*oracles)),
             largest=largest,
             minimize=minimize,
+            include=include,
+            exclude=exclude,
             first_hint=hints[0],
             second_hint=hints[1],
             tolerance=tolerance,

@@ -7,13 +7,14 @@ from dataclasses import dataclass, fields
 from itertools import islice
 from typing import ClassVar, Unpack
 
+from matroid_client.arguments import Chosen
 from matroid_client.documents import Count
 from matroid_client.errors import InvalidInput, MatroidError
 from matroid_client.http.session import DEFAULT_TIMEOUT
 from matroid_client.http.twice import PairLabels, SideOptions, Sides, host_assignment
 from matroid_client.http.uploads import Hostable
 from matroid_client.oracle.protocol import Oracle
-from matroid_client.running.results import Interrupted, Progress, Result
+from matroid_client.running.results import Interrupted, Progress, Result, pin_lines
 from matroid_client.tasks.examiner import Examiner, require
 from matroid_client.tasks.intersection.result import IntersectionResult
 from matroid_client.tasks.intersection.solve import intersect
@@ -56,6 +57,7 @@ class AssignmentResult(IntersectionResult):
         else:
             yield f"An assignment (not exact): {found}"
             yield f"The {self.objective} {self.bounds_in_words().replace('element', 'pair')}"
+        yield from pin_lines(self.include, self.exclude, oracle.labels)
         for title, names in zip(self.sides, self.unmatched, strict=True):
             if names:
                 more = len(names) - _SHOWN_NAMES
@@ -82,6 +84,8 @@ def assign(
     any_size: bool = False,
     first: SideOptions | None = None,
     second: SideOptions | None = None,
+    include: Chosen | None = None,
+    exclude: Chosen | None = None,
     tolerance: float = 0.0,
     seed: int = 0,
     budget: int | None = None,
@@ -101,6 +105,8 @@ def assign(
         first: For the first side alone: its column of a table, as in `{"group": "worker"}`, and its
             `capacity` or `capacity_column`. A capacity may be a dictionary by name, or a list.
         second: The same for the second side.
+        include: Pairs that must be made, each by its label, such as "Ann -- cook".
+        exclude: Pairs that must not.
         tolerance: Stop once the weight and its proven bound are within a factor of 1 + this.
         seed: Decides among equally good answers, and fixes the queries and the bill.
         budget: The most to spend on both oracles together. A run that it stops has `exact=False`.
@@ -129,6 +135,8 @@ def assign(
                 *sides,
                 largest=not any_size,
                 minimize=minimize,
+                include=include,
+                exclude=exclude,
                 tolerance=tolerance,
                 seed=seed,
                 budget=budget,
