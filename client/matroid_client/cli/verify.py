@@ -12,7 +12,7 @@ from matroid_client.cli.hinting import HintFile, open_hinted
 from matroid_client.cli.options import Budget, Connection, flag
 from matroid_client.cli.output import ExitCode, Output
 from matroid_client.cli.reading import Reading, Weights
-from matroid_client.cli.sides import SideOptions, open_pair
+from matroid_client.cli.sides import SideOptions, open_assignment, open_pair
 from matroid_client.errors import InvalidInput
 from matroid_client.formats.result_json import load
 from matroid_client.hints.hint import Hint
@@ -94,6 +94,12 @@ def _open(
 ) -> Iterator[tuple[Sequence[Oracle], Hint | None]]:
     """As many oracles as the result is about, and the hint."""
     first, second = sources[0], sources[1] if sources[1:] else None
+    if claimed.task == "assign":
+        if second is not None or hint is not None:
+            raise InvalidInput("an assignment is verified on its one file, and takes no --hint")
+        with open_assignment(first, sides.settings(connection), reading) as hosted:
+            yield hosted, None
+        return
     if len(claimed.oracle_ids()) == 2:
         if hint is not None:
             raise InvalidInput("--hint does not apply to the result of an intersection")

@@ -1,7 +1,11 @@
 """Weighted matroid intersection: the best set that is independent in two matroids."""
 
+from matroid_client.tasks.intersection.assignment import AssignmentResult, check_assignment
 from matroid_client.tasks.intersection.result import IntersectionResult
 from matroid_client.tasks.intersection.verify import check_intersection
 from matroid_client.tasks.task import Task
 
-TASKS = [Task(result=IntersectionResult, verify=check_intersection, verify_options=("weights",))]
+TASKS = [
+    Task(result=IntersectionResult, verify=check_intersection, verify_options=("weights",)),
+    Task(result=AssignmentResult, verify=check_assignment),
+]

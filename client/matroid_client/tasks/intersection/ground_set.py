@@ -23,6 +23,8 @@ def labelled_one(first: Oracle, second: Oracle) -> Oracle:
             f"{second.size:,}; they must have the same elements in the same order"
         )
     one, two = first.labels, second.labels
+    if one is two:  # as an assignment's are, which may be millions
+        return first
     if are_numbers(one):
         return second
     if not are_numbers(two) and len(set(two)) == len(two) and set(one) == set(two):
@@ -36,6 +38,8 @@ def labelled_one(first: Oracle, second: Oracle) -> Oracle:
 def warn_of_order(first: Oracle, second: Oracle) -> None:
     """Report signs of another order that fall short of proof."""
     one, two = first.labels, second.labels
+    if one is two and first.weights is second.weights:
+        return
     # Two graphs on the same vertices may well share some labels by chance.
     if not (are_numbers(one) or are_numbers(two)) and 2 * len({*one} & {*two}) > len(one):
         if moved := _moved_label(one, two):
