@@ -21,6 +21,7 @@ from matroid_client.errors import (
     OutOfMemory,
     ResumeMismatch,
 )
+from matroid_client.formats.drawing import draw
 from matroid_client.formats.result_json import from_json, load, to_json
 from matroid_client.formats.saving import save
 from matroid_client.formats.weights import read_weights
@@ -30,7 +31,7 @@ from matroid_client.http.documents import Description, KeyBudget, Spending, Usag
 from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.private import host, private_server
 from matroid_client.http.server import Server, connect
-from matroid_client.http.twice import host_twice
+from matroid_client.http.twice import host_assignment, host_twice
 from matroid_client.oracle.axioms import Violation
 from matroid_client.oracle.batch import Batch, Group
 from matroid_client.oracle.bill import Bill, Reply
@@ -45,6 +46,7 @@ from matroid_client.tasks.basis.solve import max_weight_basis, rank
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.circuits.solve import circuits
 from matroid_client.tasks.conflicts import Conflict, find_circuit
+from matroid_client.tasks.intersection.assignment import AssignmentResult, assign
 from matroid_client.tasks.intersection.result import IntersectionResult, WeightSplit
 from matroid_client.tasks.intersection.solve import intersect
 from matroid_client.tasks.packing.result import PackingResult
@@ -54,6 +56,7 @@ from matroid_client.tasks.partition.solve import partition
 from matroid_client.tasks.verification import Verification, verify
 
 __all__ = [
+    "AssignmentResult",
     "AuditResult",
     "BadReply",
     "BasisResult",
@@ -98,14 +101,17 @@ __all__ = [
     "Violation",
     "WeightSplit",
     "Witness",
+    "assign",
     "audit",
     "circuits",
     "compare",
     "connect",
+    "draw",
     "experiment",
     "find_circuit",
     "from_json",
     "host",
+    "host_assignment",
     "host_twice",
     "intersect",
     "load",

@@ -148,7 +148,7 @@ _QUOTATION_OR_FLAG = re.compile(
     rf"(?P<rest> (?!(?:{_NO_VALUE}|{_VERBS}) )(?P<value>'[^']*'|-?\w+(?:[-.,]\w+)*))?"
 )
 # The flags that have a keyword in Python, beside the reading options.
-_SWITCHES = {"ignore_id", "resend", "minimize", "largest"}
+_SWITCHES = {"ignore_id", "resend", "minimize", "largest", "any_size"}
 _KEYWORDS = {
     **{name: name for name in (*OPTIONS, *_SWITCHES)},
     **{name: name for name in ("algorithm", "circumference", "timeout", "patience", "budget")},

@@ -18,7 +18,7 @@ TASK, SPENDING, OUTPUT, READING, CONNECTION = SECTIONS = (
 )
 # An option's section follows from its name or from its dataclass. All others say what the task is.
 _SECTION_OF = {
-    **dict.fromkeys(["Solving", "algorithm", "circumference", "hint", "seed", "budget"], SPENDING),
+    **dict.fromkeys(["Spending", "algorithm", "circumference", "hint", "seed", "budget"], SPENDING),
     **dict.fromkeys(["Output", "as_json", "output", "plot"], OUTPUT),
     **dict.fromkeys(["Reading", "weights_decimal"], READING),
     "Connection": CONNECTION,

@@ -30,7 +30,7 @@ def _cost(text: str) -> int:
 
 
 Source = Annotated[
-    str, Argument(metavar="SOURCE", help="A file, a matroid's URL, or a name on --server.")
+    str, Argument(metavar="SOURCE", help="A file, a .py check, a URL, or a name on --server.")
 ]
 AsJson = Annotated[bool, flag("json", "Print the result as JSON.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same bill.")]
@@ -39,7 +39,7 @@ Circumference = Annotated[
     int | None,
     Option(min=1, metavar="C", help="The size of the largest circuit, for bounded-circumference."),
 ]
-Minimize = Annotated[bool, flag("minimize", "Find the basis of least weight.")]
+Minimize = Annotated[bool, flag("minimize", "Seek the least weight.")]
 Tolerance = Annotated[
     float, Option(min=0, metavar="E", help="Stop once the proven bounds are within 1 + E.")
 ]
@@ -64,9 +64,18 @@ class Connection:
 
 
 @dataclass(frozen=True)
-class Solving:
+class Spending:
     seed: Seed = 0
     budget: Budget = None
     resume: Annotated[
         Path | None, Option(metavar="FILE", help="Record paid answers here, and go on from them.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Solving(Spending):
+    """The options of a task whose answer can be drawn."""
+
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the answer, as .png, .svg or .pdf.")
     ] = None
