@@ -21,6 +21,7 @@ from matroid_client.hints.opening import is_definition, open_hint, read_hint
 from matroid_client.http.address import is_url
 from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.twice import Sides, host_assignment
+from matroid_common.checks import is_check
 from matroid_common.text import quoted
 
 _SWITCH = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
@@ -124,7 +125,8 @@ def open_pair(
         for side, reading in zip(sides, readings, strict=True)
     ]
     with ExitStack() as stack:
-        if all(files) and (second is None or same_file(Path(first), Path(second))):
+        is_one_file = all(files) and (second is None or same_file(Path(first), Path(second)))
+        if is_one_file and not is_check(first):
             twice = open_twice(first, one, two, sides[0].connection, needs_weights=needs_weights)
             oracles = list(stack.enter_context(twice))
             if one == two:
@@ -170,13 +172,17 @@ def _for_sources(
 
     A hosted matroid or a definition refuses options about columns, so a stray one is reported.
     """
-    tables = [file and not _is_definition(s) for s, file in zip(sources, files, strict=True)]
+    tables = [
+        file and not (is_check(s) or _is_definition(s))
+        for s, file in zip(sources, files, strict=True)
+    ]
     readings = []
-    for side, file, table in zip(sides, files, tables, strict=True):
+    for source, side, file, table in zip(sources, sides, files, tables, strict=True):
         reading = side.reading(shared)
         if not table and (any(tables) or any(each.hint for each in sides)):
             cost_function = reading.cost_function if file else None
             general = Reading(unweighted=reading.unweighted, cost_function=cost_function)
+            general = Reading() if is_check(source) else general
             reading = general if side.hint else side.reading(general)
         readings.append(reading)
     return readings
