@@ -80,6 +80,10 @@ def find_top(source: Source, sheet: Sheet, underlined: int | None) -> Top:
             is_wide = extent(rows[index]) == extent(rows[index + 1])
             if (index == underlined and is_wide) or _is_over_row_names(source, sheet, index):
                 return Top(index, True)
+        # Words that span a matrix's columns, above their names.
+        if len(rows) > start + 3 and filled(rows[start]) < filled(names := rows[start + 1]):
+            if not names[0] and set(names[1:]) == {row[0] for row in rows[start + 2 :]}:
+                return Top(start + 1, True)
     if given:
         return Top(start, given == "yes")
     return Top(start, _is_header(source, sheet, start))
@@ -389,6 +393,8 @@ def _are_units(source: Source, sheet: Sheet, names: Row, row: Row, below: list[R
     said = {i: cell for i, cell in enumerate(row) if cell not in MISSING and cell not in ERRORS}
     if sheet.delimiter == " " and len(row) < len(columns):  # The gaps are not written.
         return bool(measured and said) and all(is_unit(c) and len(c) > 1 for c in said.values())
+    if set(row) <= {"", "-", "\u2013"} and measured and extent(names) > max(measured):
+        return "" in row[: len(columns)] or len(measured) < len(columns)  # Nothing has a unit.
     units = [cell for i, cell in said.items() if i in measured]
     others = {i: cell for i, cell in said.items() if i not in measured}
     if not units or any(i >= len(columns) or cell in columns[i] for i, cell in others.items()):

@@ -64,7 +64,7 @@ def note_similar_names(source: Source, names: Iterable[str]) -> None:
     """Names that differ only in case, width, spacing or a final full stop stay different."""
     spellings = defaultdict(list)
     for name in dict.fromkeys(names):
-        spellings[_essence(name)].append(name)
+        spellings[essence(name)].append(name)
     if similar := [alike for alike in spellings.values() if len(alike) > 1]:
         shown = (" / ".join(map(quoted, alike[:3])) for alike in similar)
         source.notes.append(
@@ -73,7 +73,8 @@ def note_similar_names(source: Source, names: Iterable[str]) -> None:
         )
 
 
-def _essence(name: str) -> str:
+def essence(name: str) -> str:
+    """What the spellings of one name have in common."""
     if name.isascii() and name.isalnum():  # as most are
         return name.lower()
     folded = _INVISIBLE.sub("", unicodedata.normalize("NFKC", name)).casefold()

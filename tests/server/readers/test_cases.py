@@ -1,13 +1,17 @@
 """The files in tests/cases, each of which invites a misreading."""
 
+import re
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import matroid_client as mc
+from matroid_client.cli.app import app
+from matroid_client.http import private
 from tests.support.local import KernelOracle
 from tests.support.reading import advised, notes, reading, refusal, stored
-from tests.support.servers import matroid
 
 CASES = Path(__file__).parents[2] / "cases"
 
@@ -60,6 +64,42 @@ CAUSES = {
     "words-in-dates.csv": "'ongoing' is not a date",
 }
 
+SIDES = "intersect --first group={} --second group={}".format
+# A command, any advice that it must print and that is then followed, and what it ends up printing.
+COMMANDS = {
+    "matrix-zero-a.csv": ("assign --minimize", "", "3 pairs, weight 3"),
+    "symmetric-halved-a.csv": ("assign --minimize", "", "4 pairs, weight 14"),
+    "undirected-sides-a.graphml": ("assign", "", "3 pairs, weight 12"),
+    "three-columns-a.csv": ("assign --minimize", "", "3 pairs, weight 12"),
+    "id-column-a.csv": ("assign --minimize", "", "4 pairs, weight 72"),
+    "numbered-header-a.csv": ("assign --minimize", "", "3 pairs, weight 27"),
+    "rectangle-a.csv": ("assign --minimize", "", "4 pairs, weight 52"),
+    "capacity-both-a.csv": (SIDES("student", "project"), "", "3 elements, weight 16"),
+    "name-case-a.csv": (SIDES("worker", "job"), "", "'Ines' / 'ines'. If they mean one thing"),
+    "minus-one-a.csv": ("basis --minimize", "--no-link -1", "3 elements, weight 12"),
+    "points-a.csv": ("basis --minimize", "--points x,y", "4 elements, weight 16"),
+    "two-labels-a.csv": (
+        "basis --minimize --format adjacency-matrix",
+        "",
+        "2 elements, weight 10.9",
+    ),
+    "tsplib-a.tsp": ("basis --minimize", "", "4 elements, weight 16"),
+    "simple-advice-a.csv": (
+        "intersect --minimize --second group=target",
+        "",
+        "--simple drops these, which can change the answer.*weight 10",
+    ),
+    "r-na.csv": ("basis --minimize", "--skip-incomplete", "2 elements, weight 20"),
+    "ref.xlsx": ("basis --minimize", "--skip-incomplete", "2 elements, weight 3"),
+    "xw-mixed.xlsx": ("basis", "", "Error: .* never calculated"),
+    "r-X.csv": ("basis", "", "2 elements, weight 2"),
+    "readr.csv": ("basis", "", "2 elements, weight 2"),
+    "bare.multiline_adjlist": ("rank", "", "3 elements.*Rank: 3"),
+    "two-way.adjlist": ("rank", "", "4 elements.*Rank: 2"),
+    "dup.sif": ("rank", "", "2 elements.*Rank: 1"),
+    "rounded-column.csv": ("rank --family linear", "", "it is 2 to within rounding.*Rank: 3"),
+}
+
 
 def answer(content, **options):
     definition = stored(content, **options)
@@ -73,7 +113,7 @@ def case(name):
 
 
 def test_every_case_has_an_answer():
-    assert {path.name for path in CASES.iterdir()} == {*ANSWERS, *WEIGHTS, *CAUSES}
+    assert {path.name for path in CASES.iterdir()} == {*ANSWERS, *WEIGHTS, *CAUSES, *COMMANDS}
 
 
 @pytest.mark.parametrize("name", ANSWERS)
@@ -86,6 +126,41 @@ def test_a_case_gives_its_answer_with_or_without_its_name_and_for_any_task(name)
 def test_options_that_a_case_does_not_need_lose_none_of_its_elements(name):
     found = answer(case(name), filename=name, unweighted=True, skip_incomplete=True)
     assert found[:2] == ANSWERS[name][:2]
+
+
+@pytest.fixture(scope="module")
+def run():
+    """All that a command prints. It runs in this process, and one private server serves all."""
+
+    def printed(command, *more):
+        task, *options = command.split()
+        ran = CliRunner().invoke(app, [task, *map(str, more), *options])
+        return ran.stderr + ran.stdout + (f"Error: {ran.exception}" if ran.exception else "")
+
+    with mc.private_server() as server, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(private, "_running", lambda *arguments: nullcontext(server))
+        patch.setattr(mc.MatroidError, "names_flags", True)
+        yield printed
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_command_gives_the_answer_or_advice_that_leads_to_it(name, run):
+    command, advice, expected = COMMANDS[name]
+    if advice:
+        assert advice in run(command, CASES / name)
+    assert re.search(rf"{expected}\b", run(f"{command} {advice}", CASES / name), re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("name", "edit", "expected"),
+    [
+        ("name-case-a.csv", lambda text: text.replace("ines", "Ines"), "2 elements, weight 12"),
+        ("rounded-column.csv", lambda text: re.sub(r",[^,\n]*\n", "\n", text), "Rank: 2"),
+    ],
+)
+def test_the_advice_in_a_note_to_change_the_file_works(name, edit, expected, run, tmp_path):
+    (tmp_path / name).write_text(edit(case(name).decode()))
+    assert expected in run(COMMANDS[name][0], tmp_path / name)
 
 
 @pytest.mark.parametrize("name", WEIGHTS)
@@ -141,10 +216,10 @@ def test_the_advice_to_change_a_file_works(name, advice, follow, expected):
     assert answer(follow(case(name).decode())) == expected
 
 
-def test_weights_in_doubt_stop_only_the_command_that_needs_them(tmp_path):
+def test_weights_in_doubt_stop_only_the_command_that_needs_them(run, tmp_path):
     file, saved = CASES / "formula-all.xlsx", tmp_path / "basis.json"
-    assert matroid("basis", file).returncode == 2
-    solved = matroid("basis", file, "--weights-file", CASES / "w.xlsx", "--output", saved)
-    assert "3 elements, weight 13" in solved.stdout
-    assert "No weights are needed" in solved.stderr
-    assert matroid("verify", file, saved).stdout.startswith("Valid")
+    assert "Error: " in run("basis", file)
+    solved = run("basis", file, "--weights-file", CASES / "w.xlsx", "--output", saved)
+    assert "3 elements, weight 13" in solved
+    assert "No weights are needed" in solved
+    assert "\nValid" in run("verify", file, saved)

@@ -89,13 +89,23 @@ def test_a_matrix_that_pandas_writes_has_the_graph_that_it_was_made_from(shape):
         ",,A,B,C\nA,Mill Rd,0,5,4\nB,Oak Ave,5,0,3\nC,Elm St,4,3,0\n",
         "town,county,A,B,C\nA,Kent,0,5,4\nB,Kent,5,0,3\nC,Fife,4,3,0\n",
         "address,name,A,B,C\nMill Rd,A,0,5,4\nOak Ave,B,5,0,3\nElm St,C,4,3,0\n",
+        ",a,B.,c\nA,0,5,4\nB,5,0,3\nC,4,3,0\n",
+        "A,B,C,\n0,5,4,A\n5,0,3,B\n4,3,0,C\n",
+        "From,To,,\n,A,B,C\nA,0,5,4\nB,5,0,3\nC,4,3,0\n",
+        ",A,B,C\n,km,km,km\nA,0,5,4\nB,5,0,3\nC,4,3,0\n",
+        ",A,B,C\n,-,-,-\nA,0,5,4\nB,5,0,3\nC,4,3,0\n",
         "id,name,A,B,C\n7,A,0,5,4\n8,B,5,0,3\n9,C,4,3,0\n",
         '"","X","A","B","C"\n"1","A",0,5,4\n"2","B",5,0,3\n"3","C",4,3,0\n',
     ],
 )
 @pytest.mark.parametrize("format", [None, "adjacency-matrix"])
-def test_a_matrix_may_have_two_columns_of_labels(content, format):
+def test_a_matrix_is_found_among_its_labels(content, format):
     assert edges_in(content, format=format) == [("A", "B", 5), ("A", "C", 4), ("B", "C", 3)]
+
+
+def test_capitals_and_small_letters_may_be_two_sides():
+    found = edges_in(",a,b\nA,1,2\nB,0,3\n", format="adjacency-matrix")
+    assert found == [("A", "a", 1), ("A", "b", 2), ("B", "b", 3)]
 
 
 def test_a_matrix_may_have_two_rows_of_labels_too():
@@ -108,6 +118,7 @@ def test_a_matrix_may_have_two_rows_of_labels_too():
     ("content", "advice", "expected"),
     [
         ("x,y\n0,0\n3,4\n3,0\n", "--points x,y", TRIANGLE),
+        ("x,y\n0,0\n0,1\n0,2\n", "--points x,y", [("1", "2", 1), ("1", "3", 2), ("2", "3", 1)]),
         ("X;Y\n0,5;0\n3,5;4\n3,5;0\n", "--points X,Y", TRIANGLE),
         (",x,y,z\n0,0,0,1\n1,3,4,1\n2,3,0,1\n", "--points x,y,z", TRIANGLE),
         ("x_coord,y_coord\n0,0\n3,4\n3,0\n", "--points 1,2", TRIANGLE),

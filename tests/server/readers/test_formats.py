@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import tracemalloc
 import zipfile
 from itertools import combinations
@@ -11,12 +12,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from matroid_common import reading as declared
 from matroid_common.tables import limits as table_limits
 from matroid_server import limits
 from matroid_server.errors import InputError, LimitExceeded
 from matroid_server.readers import ReadOptions, read
+from matroid_server.readers.formats import FORMATS
 from tests.support.graph_files import WRITERS
-from tests.support.reading import edges_in
+from tests.support.reading import edges_in, refusal
 
 vertices = st.integers(1, 9)
 weights = st.integers(-2000, 2000) | st.integers(-2000, 2000).map(lambda n: n / 4)
@@ -34,6 +37,12 @@ SAVED = {
     "no last line end": lambda text: text.rstrip().encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
 }
+
+
+def test_the_help_lists_every_format_and_family():
+    assert sorted(declared.FORMATS) == sorted(known.name for known in FORMATS)
+    advice = refusal("a b\n", family="other")
+    assert sorted(re.search("read as (.*);", advice)[1].split(", ")) == sorted(declared.FAMILIES)
 
 
 @pytest.mark.parametrize("filename", WRITERS)
@@ -130,6 +139,9 @@ SAMPLES |= {
     "arrows.txt": "a -> b: 4\nb -- c -- d 5\n",
     "graph.sif": "a pp b c\nd\n",
     "tuples.txt": "[(1, 2, {'weight': 4}),\n (2, 3, {})]\n",
+    "points.tsp": "DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n",
+    "matrix.tsp": "DIMENSION: 3\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 2\n3\n",
+    "units.csv": '"X","x","y","km"\n,m,m,km\n1,"a",NA,4\n2,"a","b",2\n',
     "matrix.csv": ",a,b\na,0,4\nb,4,0\n",
     "report.csv": 'Jobs\n"job","due","value"\n"1","p",1,4\n"2","q",1,2\n"3","Total",2,6\n',
     "noted.csv": "from,to\na,b\nb,c\n\nNote: x\n",

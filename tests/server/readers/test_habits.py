@@ -101,6 +101,7 @@ def test_a_column_that_is_only_called_x_keeps_its_numbers():
     "top",
     [
         "from,to,length\n,,km",
+        "from,to,length\n,,-",
         "from,to,length\n,,furlongs",
         "from,to,length\n-,-,(m)",
         "from,to,length\n[-],[-],[1000 EUR]",

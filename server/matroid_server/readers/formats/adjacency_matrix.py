@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from matroid_common.tables.errors import check_limit, some_of, unreadable
 from matroid_common.tables.layout import read_table
-from matroid_common.tables.numbers import is_number, spelled
+from matroid_common.tables.names import essence
+from matroid_common.tables.numbers import holds_numbers, is_number, spelled
 from matroid_common.tables.source import Source
 from matroid_common.tables.table import SAMPLE_ROWS, Table
 from matroid_common.tables.totals import is_total_name
@@ -75,9 +76,8 @@ def is_square(source: Source, table: Table) -> bool:
 
 def edges_of(source: Source, table: Table) -> Table:
     """An edge for each entry that is a link. Two entries that mirror each other are one."""
-    table, unused = _with_one_side(table)
-    if unused:
-        source.notes.append(f"Not used: {unused}.")
+    table, notes = _with_one_side(table)
+    source.notes += notes
     tops, sides, entries = _parts(source, table)
     tops, entries = _without_margins(source, tops, sides, entries)
     if not entries:
@@ -229,30 +229,53 @@ def _note_doubts(source: Source, zeros: int, links: Counter[float | str]) -> Non
         )
 
 
-def _with_one_side(table: Table) -> tuple[Table, str]:
-    """Without any further columns that describe the rows, such as addresses, and their titles."""
-    leading = range(min(len(table.names), _SIDE_COLUMNS))
-    if len(table.names) < 3 or len(table) > 2 * len(table.names):
-        return table, ""
-    tops = set(table.names) - {""}
-    side = max(leading, key=lambda column: len(tops.intersection(table.columns[column])))
-    if 2 * len(tops.intersection(table.columns[side])) <= len(table):
-        side = 0
-    vertices, unused = set(table.columns[side]), list(range(side))
-    for column in range(side + 1, len(table.names) - 1):
+def _with_one_side(table: Table) -> tuple[Table, list[str]]:
+    """The table with the rows' names first and no other words about them, and notes on that."""
+    width = len(table.names)
+    if width < 3 or not 0 < len(table) <= 2 * width:
+        return table, []
+    tops = set(map(essence, table.names)) - {""}
+
+    def shared(column: int) -> int:
+        return len(tops.intersection(map(essence, table.columns[column])))
+
+    side = max([*range(min(width, _SIDE_COLUMNS)), width - 1], key=shared)
+    is_last = side == width - 1
+    if 2 * shared(side) <= len(table) or (is_last and holds_numbers(table, side)):
+        side, is_last = 0, False
+    vertices, unused = set(table.columns[side]), [] if is_last else list(range(side))
+    for column in range(side + 1, width - 1):  # addresses, say
         name, cells = table.names[column], table.columns[column]
         if (name and name in vertices) or any(map(is_number, cells)) or all(map(_is_entry, cells)):
             break
         unused.append(column)
-    if not unused:
-        return table, ""
-    kept = [column for column in range(len(table.names)) if column not in unused]
-    names, columns = [table.names[c] for c in kept], [table.columns[c] for c in kept]
-    narrow = replace(table, names=names, columns=columns, row_names=1)
-    # The columns may have a second row of names too.
-    if len(table) and not columns[0][0] and not any(map(is_number, narrow.row(0))):
-        return narrow.without({0}), f"{table.titles(unused)}, and {table.where([0])}"
-    return narrow, table.titles(unused)
+    notes = [f"Not used: {table.titles(unused)}."] if unused else []
+    if unused or side:
+        kept = [side, *(c for c in range(width) if c != side and c not in unused)]
+        names, columns = [table.names[c] for c in kept], [table.columns[c] for c in kept]
+        table = replace(table, names=names, columns=columns, row_names=1)
+    if unused and not table.columns[0][0] and not any(map(is_number, table.row(0))):
+        notes.append(f"Not used: {table.where([0])}, which only describes the columns.")
+        table = table.without({0})
+    if (respelled := _spelled_as_rows(table)) is not None:
+        notes.append("The columns' names were taken for the rows', which are spelled nearly alike.")
+        table = replace(table, names=[table.names[0], *respelled])
+    return table, notes
+
+
+def _spelled_as_rows(table: Table) -> list[str] | None:
+    """The columns' names, if they are the rows' in another case or the like.
+
+    Rows A and B may also be another side than columns a and b, but then the diagonal has edges.
+    """
+    rows = {essence(name): row for row, name in enumerate(table.columns[0])}
+    tops = list(map(essence, table.names[1:]))
+    if sorted(tops) != sorted(rows) or len(rows) < len(table):
+        return None
+    names = [table.columns[0][rows[top]] for top in tops]
+    diagonal = {cells[rows[top]] for top, cells in zip(tops, table.columns[1:], strict=True)}
+    is_hollow = all(not _is_edge(cell) or cell == "-1" for cell in diagonal)
+    return names if is_hollow and names != list(table.names[1:]) else None
 
 
 def _parts(

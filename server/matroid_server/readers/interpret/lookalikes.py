@@ -133,7 +133,12 @@ def check_points(table: Table, ends: tuple[int, int] | None = None) -> None:
     if used[0] == "x" and not any(len(sample) == len(table) for sample in names):
         vertices = _vertex_numbers(table, (first, second))
         has_weights = bool(named(table, (*WEIGHT, *AMOUNT)))
-        if vertices and (has_weights or (len(found) == 2 and _are_all_there(vertices))):
+        # Points on a grid have all the numbers too, but as edges they would be loops and repeats.
+        pairs = list(map(frozenset, zip(table.columns[first], table.columns[second], strict=True)))
+        is_simple = len({pair for pair in pairs if len(pair) == 2}) == len(pairs)
+        if vertices and (
+            has_weights or (len(found) == 2 and is_simple and _are_all_there(vertices))
+        ):
             return
     raise unreadable(
         f"{table.titles(found)} look like coordinates; give --points "

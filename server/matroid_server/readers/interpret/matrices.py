@@ -88,8 +88,8 @@ def _note_rounding(source: Source, matrix: Matrix) -> None:
     if rough < min(floats.shape) and rough < (rank := _rank(exact)):
         source.notes.append(
             f"The rank is {rank:,}, but it is {rough:,} to within rounding: some column is nearly "
-            "a combination of others. Entries are read exactly, so leave out a column that was "
-            "computed from others, or write it with fractions such as 255/127."
+            "a combination of others. Entries are read exactly, so if it was computed from them, "
+            "leave it out or write it with fractions, such as 1/3."
         )
 
 
