@@ -19,10 +19,11 @@ from matroid_common.tables.workbook import sheet_note
 from matroid_common.text import counted, quoted
 from matroid_server.errors import InputError, LimitExceeded
 from matroid_server.matroids import CostFunction, Definition, parse_definition
+from matroid_server.readers import assignments
 from matroid_server.readers.formats import format_of
 from matroid_server.readers.interpret import UnknownTable, interpret
 
-__all__ = ["ReadOptions", "Reading", "parse_options", "read"]
+__all__ = ["ReadOptions", "Reading", "parse_options", "read", "read_assignment"]
 
 # Each sheet that is tried opens the workbook again.
 _MOST_SHEETS_TRIED = 5
@@ -73,13 +74,22 @@ def read(content: bytes, options: ReadOptions) -> Reading:
         return _other_sheet(source, refusal)
 
 
+@_collector_paused()
+@_as_input_errors()
+def read_assignment(content: bytes, options: ReadOptions) -> dict[str, object]:
+    """The two sides, the weights and the notes of an assignment, as JSON values."""
+    return assignments.described(Source(content, options))
+
+
 def _read(source: Source) -> Reading:
     if not source.content or source.content.isspace():
         raise unreadable("the file is empty")
     file_format, options = format_of(source), source.options
     source.forget_skipped()
-    raw, weights, account = interpret(source, file_format.read(source))
+    content = file_format.read(source)
+    raw, weights, account = interpret(source, content)
     definition = parse_definition(raw)
+    assignments.check_not_misread(source, content, definition)
     if options.cost_function is not None:
         definition = replace(definition, cost_function=_cost_function(options.cost_function))
     summary = (

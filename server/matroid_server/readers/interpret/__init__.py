@@ -126,6 +126,7 @@ def _assigned(source: Source, table: Table) -> tuple[str, Columns]:
 
 def _in_step(own: Columns, other: Columns) -> list[Columns]:
     """Two readings of one table, each of which now knows what the other uses its columns for."""
+    items.share_capacities(own, other)
     for one, two in (own, other), (other, own):
         one.shared.update(two.roles.values())
         one.reserved.update(two.reserved)
