@@ -67,6 +67,10 @@ def find_top(source: Source, sheet: Sheet, underlined: int | None) -> Top:
     usual = max(counts, key=lambda cells: (counts[cells], cells))
     body = next(row for row in rows if filled(row) == usual)
     if given != "no":
+        # Words such as From and To may stand above the names of a matrix's columns.
+        if len(rows) > 3 and not rows[1][0] and filled(rows[0]) <= 2 < filled(rows[1]):
+            if {row[0] for row in rows[2:]} <= set(rows[1][1:]) - {""}:
+                return Top(1, True)
         scores = [familiar_names(source, row) for row in rows]
         for index in sorted(range(len(rows)), key=lambda index: -scores[index]):
             header = rows[index]
@@ -80,10 +84,6 @@ def find_top(source: Source, sheet: Sheet, underlined: int | None) -> Top:
             is_wide = extent(rows[index]) == extent(rows[index + 1])
             if (index == underlined and is_wide) or _is_over_row_names(source, sheet, index):
                 return Top(index, True)
-        # Words that span a matrix's columns, above their names.
-        if len(rows) > start + 3 and filled(rows[start]) < filled(names := rows[start + 1]):
-            if not names[0] and set(names[1:]) == {row[0] for row in rows[start + 2 :]}:
-                return Top(start + 1, True)
     if given:
         return Top(start, given == "yes")
     return Top(start, _is_header(source, sheet, start))

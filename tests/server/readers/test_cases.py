@@ -74,7 +74,11 @@ COMMANDS = {
     "id-column-a.csv": ("assign --minimize", "", "4 pairs, weight 72"),
     "numbered-header-a.csv": ("assign --minimize", "", "3 pairs, weight 27"),
     "rectangle-a.csv": ("assign --minimize", "", "4 pairs, weight 52"),
-    "capacity-both-a.csv": (SIDES("student", "project"), "", "3 elements, weight 16"),
+    "capacity-both-a.csv": (
+        SIDES("student", "project"),
+        "--second capacity-column=capacity",
+        "3 elements, weight 16",
+    ),
     "name-case-a.csv": (SIDES("worker", "job"), "", "'Ines' / 'ines'. If they mean one thing"),
     "minus-one-a.csv": ("basis --minimize", "--no-link -1", "3 elements, weight 12"),
     "points-a.csv": ("basis --minimize", "--points x,y", "4 elements, weight 16"),
