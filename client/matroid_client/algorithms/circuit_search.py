@@ -178,19 +178,24 @@ class Narrowing:
 
     def _ask(self, tested: Indices) -> Asking[Answers]:
         """For each test in turn, whether its base is independent with each element of its set."""
-        chunks, cuts = self._chunks, self._chunks.cuts
+        chunks = self._chunks
         own_elements, own_chunks = self._bounds(self._homes), self._bounds(chunks.owners)
-        sets = chunks.owners[tested]
-        sizes = self._per_set(chunks.owners, chunks.lengths)[sets] - (chunks.stops - cuts)[tested]
-        counts = np.diff(own_elements)[sets]
+        sets, left_out = chunks.owners[tested], (chunks.stops - chunks.cuts)[tested]
+        # With all chunks laid end to end, a base is its set's stretch with one gap in it.
+        offsets = _offsets(chunks.lengths)
+        starts, stops = offsets[own_chunks[sets]], offsets[own_chunks[sets + 1]]
+        gap_ends = offsets[tested + 1]
+        sizes, counts = stops - starts - left_out, np.diff(own_elements)[sets]
         self._spent += self._per_set(sets, sizes + 1)
         answers = []
         for part in _stretches(sizes + counts):
-            first, end = own_chunks[sets[part]], own_chunks[sets[part] + 1]
-            pieces = ranges(first, end)
-            is_cut = pieces == tested[part].repeat(end - first)
-            stops = np.where(is_cut, cuts[pieces], chunks.stops[pieces])
-            bases = _joined(self._cells, chunks.starts[pieces], stops)
+            first, end = own_chunks[sets[part][0]], own_chunks[sets[part][-1] + 1]
+            laid_out = _joined(self._cells, chunks.starts[first:end], chunks.stops[first:end])
+            bases = _joined(
+                laid_out,
+                _interleaved(starts[part], gap_ends[part]) - offsets[first],
+                _interleaved(gap_ends[part] - left_out[part], stops[part]) - offsets[first],
+            )
             asking = self._going[ranges(own_elements[sets[part]], own_elements[sets[part] + 1])]
             extras = self._elements[asking]
             shape = sizes[part].astype(np.int32), counts[part].astype(np.int32)

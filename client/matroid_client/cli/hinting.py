@@ -16,6 +16,7 @@ from matroid_client.hints.hint import Hint
 from matroid_client.hints.knowledge import Model
 from matroid_client.hints.opening import for_a_definition, is_definition, open_hint, read_hint
 from matroid_client.http.oracle import HttpOracle
+from matroid_common.checks import is_check
 
 HintFile = Annotated[
     Path | None,
@@ -45,7 +46,7 @@ def open_hinted(
 
 def _left_for_source(source: str, reading: Reading, connection: Connection) -> Reading:
     """The options without those that can only have been meant for the model."""
-    if not is_file(source, connection):
+    if not is_file(source, connection) or is_check(source):
         return Reading()
     if Path(source).is_file() and is_definition(next(decodings(read_bytes(Path(source))))):
         kept: dict[str, Any] = dict(for_a_definition(reading.given()))

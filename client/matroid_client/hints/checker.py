@@ -31,19 +31,20 @@ class Checker:
         self._kept: list[Proposals] = []
 
     def check(
-        self, proposals: Proposals, *, doubted: Answers | None = None, probes: int = 0
+        self, proposals: Proposals, *, doubted: Answers | None = None, probes: int | Ints = 0
     ) -> Asking[Answers]:
         """Whether each proposal holds. No query waits for another, so all share one request.
 
         A proposal holds if its rest is dependent with its element. A rest that is flagged as
-        `doubted` must also prove independent. With `probes`, the proposed circuit must become
-        independent without each of that many members of its rest, as a true circuit does.
+        `doubted` must also prove independent. `probes` is a number for all proposals or for each:
+        like a true circuit, it must become independent without each of that many members.
         """
         if not len(proposals):
             return np.zeros(0, np.bool_)
         rests, rest_of = proposals.rests, proposals.rest_of
         doubted = np.zeros(len(rests), np.bool_) if doubted is None else doubted
-        probed = [proposals.sizes > member + 1 for member in range(probes)]
+        probed_members = np.minimum(probes, proposals.sizes - 1)
+        probed = [probed_members > member for member in range(probed_members.max())]
         questions: list[Queries] = [
             proposals.queries(),
             rests.take(doubted).queries(),

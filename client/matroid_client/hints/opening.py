@@ -19,6 +19,7 @@ from matroid_client.http.private import private_server
 from matroid_client.http.uploads import Hostable, ReadingOptions
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
+from matroid_common.checks import is_check
 from matroid_common.text import printable
 
 HintSource = Result | Hostable | Knowledge | Hint
@@ -103,6 +104,8 @@ def _read(hint: Result | Hostable, reading: ReadingOptions, workbench: Workbench
     path = Path(hint)
     text = next(decodings(read_bytes(path)))
     with _refusing(str(path)):
+        if is_check(path):
+            raise InvalidInput("it is a check; give a result of 'matroid circuits', or a model")
         if _RESULT_AS_CSV.match(text):
             raise InvalidInput("it is a result as CSV; save it as .json")
         if text.startswith(_RESUME_FILE):

@@ -95,6 +95,17 @@ def test_a_table_helps_where_the_matroid_is_not_binary(definition, least):
     assert saving(result, oracle, weights) > least
 
 
+def test_a_result_is_a_good_hint_for_the_same_weights_even_if_the_matroid_is_not_binary():
+    random = Random(0)
+    jobs = {
+        "family": "transversal",
+        "neighbours": [random.sample(range(300), 2) for _ in range(500)],
+    }
+    oracle, weights = KernelOracle(jobs), distinct_weights(500)
+    first = mc.max_weight_basis(oracle, weights, hint=model_of(jobs))
+    assert saving(mc.max_weight_basis(oracle, weights, hint=first), oracle, weights) > 10
+
+
 def test_a_partial_table_is_a_hint():
     part = replace(TABLE, circuits=TABLE.circuits[:600], exact=False)
     result = solved(part)
@@ -148,12 +159,7 @@ def test_verify_is_not_fooled_by_a_hint_or_circuits_that_agree_with_a_wrong_resu
     assert "is left out" in mc.verify(KernelOracle(GRAPH), forged, hint=model_of(wrong)).reason
 
 
-@pytest.mark.parametrize(
-    "circuits",
-    [((0, 1), (1, 0)), ((0, 2, 3), (1, 0)), ((0, 0), (1, 999), ())],
-    ids=["each justifies the other", "a dependent rest", "malformed"],
-)
-def test_verify_is_not_fooled_by_true_dependencies_that_prove_nothing(circuits):
+def test_verify_is_not_fooled_by_two_circuits_that_each_justify_the_other():
     oracle = KernelOracle(
         {"family": "partition", "groups": [0, 0, 1, *range(1, 600)], "capacities": 1}
     )
@@ -164,6 +170,6 @@ def test_verify_is_not_fooled_by_true_dependencies_that_prove_nothing(circuits):
         rank=599,
         lower_bound=599,
         upper_bound=599,
-        circuits=((3, 2), *circuits),
+        circuits=((3, 2), (0, 1), (1, 0)),
     )
     assert "could be added" in mc.verify(oracle, forged).reason

@@ -113,3 +113,9 @@ def test_a_file_that_cannot_be_a_hint_is_refused_before_any_query(tmp_path, cont
 def test_a_table_is_read_however_it_was_saved(tmp_path, encoding):
     (tmp_path / "table.json").write_text(GOOD, encoding, newline="\r\n")
     assert mc.rank(KernelOracle(ORACLE), hint=tmp_path / "table.json").hint.matched == 3
+
+
+def test_a_check_is_refused_as_a_hint_and_is_not_run(tmp_path):
+    (tmp_path / "cheap.py").write_text("raise SystemExit")
+    with pytest.raises(mc.InvalidInput, match="cannot be a hint: it is a check"):
+        mc.rank(KernelOracle(ORACLE), hint=tmp_path / "cheap.py")

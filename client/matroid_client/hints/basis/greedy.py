@@ -118,11 +118,11 @@ def reduce_blocks(
     quotas, whose circuits it cannot predict. `rank` is the matroid's, according to the hint.
     """
     state, greedy_query = allowance.state, allowance.price(rank + 1)
-    spent, rejections = allowance.spent, state.rejections
+    most_spent, rejections = allowance.spent + stake(allowance), state.rejections
 
     def pays() -> bool:
         saved = (state.rejections - rejections) * greedy_query
-        return allowance.spent - spent - saved <= stake(allowance)
+        return allowance.spent - saved <= most_spent
 
     for sets, ranks in layers:
         alive = state.alive[sets.members]

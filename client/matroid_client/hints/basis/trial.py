@@ -39,6 +39,8 @@ VOUCHED_ODDS = 0.001
 DOUBT = 0.05
 # Blame is shared out this many times, so that it gathers on what many failures have in common.
 SHARINGS = 5
+# When a longer circuit fails, only its first element is blamed, so that memory follows the input.
+LONGEST_BLAMED = 256
 # An element with this much blame is more likely wrong than right.
 MUCH_BLAME = 0.6
 
@@ -68,7 +70,10 @@ class Suspicion:
     def learn(self, proposals: Proposals, held: Answers) -> None:
         right = proposals.take(held)
         self.vouched[right.elements] = self.vouched[right.rests.members] = True
-        self._failures = Sets.joined([self._failures, proposals.take(~held).circuits()])
+        is_short = proposals.sizes <= LONGEST_BLAMED
+        alone = proposals.elements[~held & ~is_short]
+        short = proposals.take(~held & is_short).circuits()
+        self._failures = Sets.joined([self._failures, short, Sets(alone, np.ones_like(alone))])
         self._share_blame()
 
     def clear(self, elements: Ints, rests: Sets) -> None:

@@ -12,6 +12,9 @@ from matroid_client.algorithms.arrays import NO_SETS, Sets
 from matroid_client.hints.proposals import Proposals
 from matroid_client.oracle.batch import EMPTY, Answers, Ints
 
+# Long circuits are worked out until they have this many members in all, which take 64 MiB.
+MOST_MEMBERS = 1 << 24
+
 
 class Prediction(ABC):
     """Greedy's run over `order`. A subclass calls each element by its place in that order."""

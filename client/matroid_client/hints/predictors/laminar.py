@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matroid_client.algorithms.arrays import Sets
-from matroid_client.hints.predictors import Blocks, Prediction, Predictor
+from matroid_client.hints.predictors import MOST_MEMBERS, Blocks, Prediction, Predictor
 from matroid_client.hints.proposals import Proposals
 from matroid_client.oracle.batch import EMPTY, Ints
 
@@ -35,7 +35,7 @@ class Quotas(NamedTuple):
 class LaminarPredictor(Predictor):
     def __init__(self, own: Ints, quotas: Quotas) -> None:
         super().__init__(own)
-        self._quotas = _without_idle_sets(quotas)
+        self._quotas = quotas
 
     def blocks(self, order: Ints) -> list[Blocks]:
         order = self._known(order)
@@ -60,7 +60,8 @@ class LaminarPredictor(Predictor):
         return _LaminarPrediction(order, self._by_place(order))
 
     def _by_place(self, order: Ints) -> Quotas:
-        return self._quotas._replace(smallest=self._quotas.smallest[self._own[order]])
+        smallest = self._quotas.smallest[self._own[order]]
+        return _binding(self._quotas._replace(smallest=smallest))
 
 
 class _LaminarPrediction(Prediction):
@@ -82,18 +83,18 @@ class _LaminarPrediction(Prediction):
         """For each place, what fills the smallest set around it that earlier `members` fill."""
         quotas, waiting = self._quotas, _Rising(self._quotas, places)
         inner = np.zeros(len(quotas.parents) + 1, np.int32)  # the largest rest inside each set
-        rests, spanned = [], []
+        rests, spanned, room = [], [], MOST_MEMBERS
         filling = zip(_outwards(quotas), _fill(quotas, members), strict=True)
         for (quota, parent, capacity), (kept, _) in filling:
             here = waiting.at(quota)
             # A set that is little larger than a rest inside it leaves its places to the next.
             is_apart = parent == NO_QUOTA or capacity >= growth * inner[quota]
             if len(here) and len(kept) == capacity and is_apart:
-                late = here > kept.max(initial=-1)
-                if late.any():
-                    rests.append(kept)
-                    spanned.append(here[late])
-                    here, inner[quota] = here[~late], capacity
+                early = here.searchsorted(kept[-1], side="right") if capacity else 0
+                if early < len(here) and room > 0:
+                    rests.append(kept.copy())  # A view would keep all that the set turned away.
+                    spanned.append(here[early:].copy())
+                    here, inner[quota], room = here[:early], capacity, room - capacity
             waiting.pass_on(parent, here)
             inner[parent] = max(inner[parent], inner[quota])
         if growth > 1 and len(missed := waiting.left_over()):
@@ -125,14 +126,25 @@ class _Rising:
         return np.concatenate([EMPTY, *self._passed[NO_QUOTA]])
 
 
-def _without_idle_sets(quotas: Quotas) -> Quotas:
-    """The same matroid, without each set whose capacity is no less than that of one around it."""
-    # For each set, the smallest set around it that stays, or itself. The last is for NO_QUOTA.
-    home = [*range(len(quotas.parents)), NO_QUOTA]
-    for quota, parent, capacity in reversed(list(_outwards(quotas))):
-        if parent != NO_QUOTA and capacity >= quotas.capacities[home[parent]]:
-            home[quota] = home[parent]
-    stays = np.array(home[:-1]) == np.arange(len(quotas.parents))
+def _binding(quotas: Quotas) -> Quotas:
+    """The same matroid with fewer sets, since each takes far longer to work on than an element.
+
+    A set is needless if it has room for all its elements, or as much room as a set around it.
+    """
+    parents, capacities = quotas.parents.tolist(), quotas.capacities.tolist()
+    # Each list has one more entry, at index -1, for NO_QUOTA.
+    sizes = np.bincount(quotas.smallest % (len(parents) + 1), minlength=len(parents) + 1).tolist()
+    for quota, parent in enumerate(parents):
+        sizes[parent] += sizes[quota]
+    home = [
+        *range(len(parents)),
+        NO_QUOTA,
+    ]  # the set itself if it stays, or else the next that does
+    for quota in reversed(range(len(parents))):
+        around, capacity = home[parents[quota]], capacities[quota]
+        if capacity >= sizes[quota] or (around != NO_QUOTA and capacity >= capacities[around]):
+            home[quota] = around
+    stays = np.array(home[:-1]) == np.arange(len(parents))
     number = np.append(stays.cumsum() - 1, NO_QUOTA).astype(np.int32)[home]
     return Quotas(number[quotas.smallest], number[quotas.parents[stays]], quotas.capacities[stays])
 

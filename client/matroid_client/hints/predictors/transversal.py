@@ -3,13 +3,10 @@
 import numpy as np
 
 from matroid_client.algorithms.arrays import Indices, Sets
-from matroid_client.hints.predictors import Prediction, Predictor
+from matroid_client.hints.predictors import MOST_MEMBERS, Prediction, Predictor
 from matroid_client.hints.predictors.compiled import compiled
 from matroid_client.hints.proposals import Proposals
 from matroid_client.oracle.batch import Answers, Ints
-
-# Circuits are worked out until they have this many members in all, which take 64 MiB.
-MOST_MEMBERS = 1 << 24
 
 
 class TransversalPredictor(Predictor):

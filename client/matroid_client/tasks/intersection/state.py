@@ -50,7 +50,8 @@ class IntersectionState:
     @property
     def upper_bound(self) -> Fraction | None:
         """None while a larger set may exist, so that no tolerance accepts one that is too small."""
-        if self.size_bound not in (None, len(self.elements)):
+        size = len(self.elements)
+        if self.size_bound not in (None, size) or size < self._objective.least_size:
             return None
         return self._objective.weight(self.value_bound, len(self.elements))
 

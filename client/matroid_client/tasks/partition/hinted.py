@@ -21,6 +21,7 @@ from matroid_client.hints.checker import Checker
 from matroid_client.hints.hint import Hint
 from matroid_client.oracle.batch import EMPTY, Batch, Ints
 from matroid_client.oracle.protocol import Oracle
+from matroid_client.running.results import Interrupted
 from matroid_client.tasks.partition.algorithms.state import PartitionState, Setting
 from matroid_client.tasks.partition.result import PartitionResult
 
@@ -40,7 +41,10 @@ class ModelStart:
             known = np.flatnonzero(hint.known).astype(np.int32)
             each_alone = Batch.of([each_with(EMPTY, np.arange(len(known), dtype=np.int32))])
             placeable = known[hint.model(known).answer(each_alone)]
-            guess = solve(hint.model(placeable))
+            try:
+                guess = solve(hint.model(placeable))
+            except Interrupted:  # Its result is about the model, and must not pass for the run's.
+                raise KeyboardInterrupt from None
             self._parts = Sets.of(guess.parts or ()).renamed(placeable)
             self._crowd = placeable[list(guess.witness.elements)] if guess.witness else EMPTY
         digest = hashlib.sha256(self._parts.members.tobytes() + self._crowd.tobytes()).hexdigest()

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from matroid_client.algorithms.asking import Asking, Random, addressed_to, ask
-from matroid_client.oracle.batch import Ints
+from matroid_client.oracle.batch import Answers, Ints
 from matroid_client.tasks.intersection.algorithms.side import Side
 from matroid_client.tasks.intersection.algorithms.splitting import Splitting
 from matroid_client.tasks.intersection.state import IntersectionState, Levels
@@ -72,7 +72,8 @@ class Pricing:
             side.update_levels(half)
             proven.append(Levels(side.levels, side.spanned, len(side.table.through)))
         self._state.record(sorted(self._splitting.halves[0].chosen), proven, self._splitting.lead)
-        return self._promising(self._order)
+        is_promising: Answers = self._weights > proven[0].levels + proven[1].levels
+        return self._order[is_promising[self._order]]
 
     def _price(self, elements: Ints) -> Asking[Ints]:
         lead = self._splitting.lead
@@ -84,10 +85,7 @@ class Pricing:
 
     def _activate(self, elements: Ints) -> Asking[None]:
         lead = self._splitting.lead
-        crowded_out = yield from addressed_to(lead, self._sides[lead].admit(elements))
-        # An element that heavier newcomers span is likely to be priced out by them next round.
-        if not crowded_out.all():
-            elements = elements[~crowded_out]
+        elements = yield from addressed_to(lead, self._sides[lead].admit(elements, choosy=True))
         yield from addressed_to(1 - lead, self._sides[1 - lead].admit(elements))
         self._active[elements] = True
         self._splitting.add(elements.tolist())

@@ -9,6 +9,7 @@ from matroid_client.algorithms.circuit_search import Search, find_circuits
 from matroid_client.algorithms.exchange_table import ExchangeTable
 from matroid_client.errors import NotAMatroid
 from matroid_client.hints.checker import Checker
+from matroid_client.hints.proposals import Proposals
 from matroid_client.oracle.batch import EMPTY, Answers, Ints, PrefixGroup
 from matroid_client.oracle.costs import CostFunction
 from matroid_client.tasks.intersection.algorithms.spans import (
@@ -30,6 +31,10 @@ _PAIRS_IN_A_BASIS = 8
 # While at least this share of its proposals hold, a hint's word that there is no circuit is
 # reason enough not to search for one.
 _RELIABLE = 0.5
+# A hint is given up if less than this share of its proposals hold, once it has made this many.
+_USEFUL, _FAIR_TRIAL = 0.2, 32
+# A circuit is long if it has more elements than this. Long ones are dear to find and to keep.
+_LONG = 32
 
 
 class Side:
@@ -91,13 +96,20 @@ class Side:
         else:
             yield from self._try_prefixes(elements, needed)
 
-    def admit(self, elements: Ints) -> Asking[Answers]:
-        """Put the elements in the table. Returns which of them the others have made spanned."""
+    def admit(self, elements: Ints, *, choosy: bool = False) -> Asking[Ints]:
+        """Put the elements in the table, and return those that should become active.
+
+        If it is `choosy`, that leaves out each one which only the heavier newcomers span, since
+        they are likely to price it out in the next round.
+        """
         unspanned = ~self.spanned[elements]
         yield from self._extend_basis(elements[unspanned])
-        left = elements[~self._in_table[elements]]
-        yield from self._find_supports(left)
-        return unspanned & np.isin(elements, left)
+        left = ~self._in_table[elements]
+        crowded_out = unspanned & left & choosy
+        if crowded_out.all():
+            crowded_out[:] = False
+        yield from self._find_supports(elements[left], optional=elements[crowded_out])
+        return elements[~crowded_out]
 
     def check_pivots(self) -> Asking[bool]:
         """Is the basis still independent, and does each changed support span its holders?"""
@@ -143,6 +155,10 @@ class Side:
         """Whether no two supports overlap, as in a partition matroid."""
         return all(len(supports) <= 1 for supports in self.table.through.values())
 
+    def _has_long_circuits(self) -> bool:
+        sizes = self.table.support_sizes()
+        return sum(sizes) > _LONG * len(sizes)
+
     def _pairs_pay(self, newcomers: int) -> bool:
         sizes = self.table.support_sizes()
         whole = self._price(len(self.table.through) + newcomers)
@@ -168,38 +184,38 @@ class Side:
             self._spans.add_prefixes(elements[spanned], chain, lengths[spanned])
             self.levels[elements[spanned]] = self.levels[chain[lengths[spanned] - 1]]
 
+    def _useful_checker(self) -> Checker | None:
+        """The checker, until its hint has failed or has turned out to be mostly wrong."""
+        checker = self._checker
+        if not checker or checker.hint.failed:
+            return None
+        is_useless = checker.proposals >= _FAIR_TRIAL and checker.held < _USEFUL * checker.proposals
+        return None if is_useless else checker
+
     def _check_hint(self, elements: Ints) -> Asking[Answers]:
         """Check the hint's circuits for these. Returns which of them are still worth a search."""
-        checker, unsettled = self._checker, np.ones(len(elements), np.bool_)
-        if not (checker and len(elements)) or checker.hint.failed:
-            return unsettled
-        with checker.hint.attempt():
-            proposals = checker.hint.circuits_in(self._basis(), elements)
-            proposals = proposals.take(proposals.sizes > 1)
-            held = proposals.take((yield from checker.check(proposals)))
-            self._spans.add_sets(held.elements, list(held.rests), held.rest_of)
-            self._read_spans(held.elements)
-            unsettled = ~np.isin(elements, held.elements)
-            if checker.held and checker.held >= _RELIABLE * checker.proposals:
-                unsettled &= ~checker.hint.known[elements] | np.isin(elements, proposals.elements)
+        unsettled = np.ones(len(elements), np.bool_)
+        if len(elements) and (checker := self._useful_checker()):
+            with checker.hint.attempt():
+                proposed, held = yield from _hinted_circuits(checker, self._basis(), elements)
+                self._spans.add_sets(held.elements, list(held.rests), held.rest_of)
+                self._read_spans(held.elements)
+                unsettled = ~np.isin(elements, held.elements)
+                if checker.held and checker.held >= _RELIABLE * checker.proposals:
+                    unsettled &= ~checker.hint.known[elements] | np.isin(elements, proposed)
         return unsettled
 
     def _extend_by_hint(self, basis: Ints, elements: Ints) -> Asking[tuple[Ints, Ints]]:
         """Elements that can join `basis` together, and those that may still be unspanned."""
-        checker = self._checker
-        if not (checker and len(elements)) or checker.hint.failed:
-            return EMPTY, elements
-        with checker.hint.attempt():
-            likely = np.isin(
-                elements, checker.hint.predict(np.concatenate((basis, elements))).basis
-            )
-            joining, others = elements[likely], elements[~likely]
-            if len(joining) and not (yield from ask(basis, joining)):
-                return EMPTY, np.concatenate((joining, others))
-            proposals = checker.hint.circuits_in(np.concatenate((basis, joining)), others)
-            proposals = proposals.take(proposals.sizes > 1)
-            spanned = proposals.elements[(yield from checker.check(proposals))]
-            return joining, others[~np.isin(others, spanned)]
+        if len(elements) and (checker := self._useful_checker()):
+            with checker.hint.attempt():
+                predicted = checker.hint.predict(np.concatenate((basis, elements))).basis
+                likely = np.isin(elements, predicted)
+                joining, others = elements[likely], elements[~likely]
+                if len(joining) and not (yield from ask(basis, joining)):
+                    return EMPTY, np.concatenate((joining, others))
+                _, held = yield from _hinted_circuits(checker, np.append(basis, joining), others)
+                return joining, others[~np.isin(others, held.elements)]
         return EMPTY, elements
 
     def _extend_basis(self, elements: Ints) -> Asking[None]:
@@ -218,8 +234,11 @@ class Side:
         inside = self._in_table[originals]
         self._record(copies[inside], list(originals[inside, None]))
 
-    def _find_supports(self, elements: Ints) -> Asking[None]:
-        """Where there are groups, a circuit that one element has paid for may serve the next."""
+    def _find_supports(self, elements: Ints, optional: Ints) -> Asking[None]:
+        """Put spanned elements in the table, but for the `optional` ones once circuits are long.
+
+        Where there are groups, a circuit that one element has paid for may serve the next.
+        """
         yield from self._check_hint(elements[~self._spans.small[elements]])
         stage = max(_FIRST_STAGE, len(self.table.supports()))
         while len(elements):
@@ -227,6 +246,11 @@ class Side:
                 yield from self._locate(elements[~self._spans.small[elements]])
             else:
                 stage = len(elements)
+            if self._has_long_circuits():
+                waiting = optional[~self._in_table[optional] & ~self._spans.small[optional]]
+                basis = self._basis()
+                self._spans.add_prefixes(waiting, basis, np.full(len(waiting), len(basis)))
+                elements = elements[~np.isin(elements, waiting)]
             basis, small = self._most_used_first(), self._spans.small[elements]
             searches = [Search(element, basis) for element in elements[~small][:stage].tolist()]
             yield from self._search(searches + self._adopt(elements[small].tolist()))
@@ -273,6 +297,18 @@ class Side:
                 )
             self.table.assign(search.element, circuit.tolist(), minimal=True)
             self._in_table[search.element] = True
+
+
+def _hinted_circuits(
+    checker: Checker, basis: Ints, elements: Ints
+) -> Asking[tuple[Ints, Proposals]]:
+    """The elements for which the hint proposes a circuit within `basis`, and those that hold."""
+    proposals = checker.hint.circuits_in(basis, elements)
+    proposals = proposals.take(proposals.sizes > 1)
+    # A large part of the basis spans many elements by chance, so a long proposal is probed too.
+    is_long = proposals.sizes > _LONG
+    held = yield from checker.check(proposals, probes=is_long.astype(np.int32))
+    return proposals.elements, proposals.take(held)
 
 
 def _trimming(element: int, members: Sequence[int]) -> Search:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from matroid_client.algorithms.arrays import Indices, ranges
+from matroid_client.algorithms.arrays import Indices, ranges, stable_order
 from matroid_client.algorithms.asking import Asking, each_with
 from matroid_client.oracle.batch import EMPTY, Answers, Batch, Ints, PrefixGroup
 from matroid_client.oracle.costs import CostFunction
@@ -114,7 +114,7 @@ def parallel_pairs(elements: Ints) -> Asking[tuple[Ints, Ints]]:
     It takes one request, where `extend` would take two or three for each pair.
     """
     later = np.arange(len(elements)).repeat(_MOST_PARTNERS)
-    earlier = later - np.resize(np.arange(_MOST_PARTNERS, 0, -1), len(later))
+    earlier = later - np.tile(np.arange(_MOST_PARTNERS, 0, -1), len(elements))
     later, earlier = later[earlier >= 0], earlier[earlier >= 0]
     counts = np.bincount(later)[1:].astype(np.int32)
     ones = np.ones(len(later), np.int32)
@@ -150,7 +150,7 @@ def locate(
         origins, missing = starts[going], np.ones(len(going), np.bool_)
         for wave in np.array_split(np.arange(blocks), waves):
             rows = np.flatnonzero(missing).repeat(len(wave))
-            block = np.resize(wave, len(rows))
+            block = np.tile(wave, int(missing.sum()))
             low = origins[rows] + widths[rows] * block // blocks
             high = origins[rows] + widths[rows] * (block + 1) // blocks
             rows, low, high = rows[low < high], low[low < high], high[low < high]
@@ -175,9 +175,13 @@ def _spanned(cells: Ints, starts: Indices, stops: Indices, elements: Ints) -> As
     """Whether each element is spanned by its stretch of cells. Stretches are equal or disjoint."""
     spanned = np.zeros(len(elements), np.bool_)
     if len(elements):
-        order = np.argsort(starts, kind="stable")
-        low, first, counts = np.unique(starts[order], return_index=True, return_counts=True)
-        high = stops[order[first]]
+        order = stable_order(starts)
+        first = np.flatnonzero(np.diff(starts[order], prepend=-1))
+        low, high, counts = (
+            starts[order[first]],
+            stops[order[first]],
+            np.diff(first, append=len(order)),
+        )
         sizes, ones = (high - low).astype(np.int32), np.ones(len(elements), np.int32)
         bases = cells[ranges(low, high)]
         spanned[order] = ~(
