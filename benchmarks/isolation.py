@@ -1,9 +1,11 @@
 """How long another caller waits while each family answers its heaviest legal requests."""
 
 import itertools
+import json
 import multiprocessing
 import operator
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -13,7 +15,7 @@ from multiprocessing.connection import Connection
 import httpx
 import numpy as np
 
-from benchmarks.report import Figure
+from benchmarks.report import Figure, seconds
 from matroid_common.batch import BATCH_TYPE
 from matroid_server.limits import MAX_BATCH_QUERIES, MAX_QUERY_BYTES
 from matroid_server.matroids import FAMILIES, Batch
@@ -59,6 +61,30 @@ def run() -> Iterator[Figure]:
             outcome = _at_once([partial(_ask, busy, body, {})] * 2)
             yield _figure("the largest JSON body", longest_wait(), outcome)
             yield _figure("the uploads in between", max(uploads))
+            yield _batch_beside_uploads(busy)
+
+
+def _batch_beside_uploads(busy: httpx.Client) -> Figure:
+    """One key sends a JSON batch of 1.3 MB, alone and then while two of its uploads are read."""
+    batch = {"matroid": "path", "groups": [{"queries": [[0]]}] * 72_000}
+    graph = slow_definitions()["graphic"]()
+    endless = json.dumps({"family": "dual", "of": {"family": "union", "of": [graph] * 3}})
+
+    def ask() -> None:
+        busy.post("/independent/batch", json=batch, timeout=600).raise_for_status()
+
+    def upload() -> None:
+        with suppress(httpx.TimeoutException):
+            busy.put("/matroids/endless", content=endless, timeout=5 * PATIENCE)
+
+    alone = seconds(ask, 3)
+    with ThreadPoolExecutor() as threads:
+        uploads = [threads.submit(upload) for _ in range(2)]
+        time.sleep(1)
+        beside = seconds(ask, 3)
+        assert not any(each.done() for each in uploads)
+    detail = f"{alone:.2f} s and {beside:.2f} s"
+    return Figure("a JSON batch: beside two uploads / alone", beside / alone, None, 3, detail)
 
 
 def _figure(name: str, wait: float, detail: str = "") -> Figure:

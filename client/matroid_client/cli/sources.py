@@ -14,6 +14,7 @@ from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.private import host
 from matroid_client.http.server import Server, connect
 from matroid_client.http.twice import host_twice
+from matroid_common.checks import is_check
 from matroid_common.reading import ReadingOptions
 
 # Where `matroid-server serve` and `docker compose up` listen.
@@ -62,6 +63,13 @@ def open_twice(
     file: str, first: Reading, second: Reading, connection: Connection, *, needs_weights: bool
 ) -> Iterator[tuple[HttpOracle, HttpOracle]]:
     """Two readings of one file, with the same elements and labels."""
+    if is_check(file):
+        with (
+            open_source(file, first, connection, needs_weights=needs_weights) as one,
+            open_source(file, second, connection, needs_weights=needs_weights) as two,
+        ):
+            yield one, two
+        return
     readings = _options(first, needs_weights), _options(second, needs_weights)
     with host_twice(Path(file), *readings, timeout=connection.timeout) as (one, two):
         show_notes(list(dict.fromkeys([*one.notes, *two.notes])))

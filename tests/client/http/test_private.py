@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import matroid_client as mc
-from matroid_client.http import private
+from matroid_client.http import private, process
 
 TRIANGLE = {"family": "graphic", "edges": [[0, 1], [1, 2], [2, 0]]}
 
@@ -23,7 +23,7 @@ def changed(matroid, batch):
 Matroid.answer = changed
 serve_privately()
 """
-    monkeypatch.setattr(private, "_COMMAND", (sys.executable, "-c", program))
+    monkeypatch.setattr(process, "_COMMAND", (sys.executable, "-c", program))
 
 
 def test_a_small_job_imports_nothing_slow_and_a_large_one_is_compiled(monkeypatch):
@@ -53,3 +53,22 @@ def test_the_client_alone_says_that_a_file_needs_the_full_package(monkeypatch):
     monkeypatch.setitem(sys.modules, "matroid_server", None)
     with pytest.raises(ImportError, match="needs the full package"):
         mc.host(TRIANGLE)
+
+
+def test_a_server_that_hangs_is_given_up(monkeypatch):
+    monkeypatch.setattr(process, "_COMMAND", (sys.executable, "-c", "import time; time.sleep(99)"))
+    monkeypatch.setattr(private, "_START_SECONDS", 0.2)
+    with pytest.raises(mc.OracleUnreachable, match=r"did not start within 0\.2 s"):
+        mc.host(TRIANGLE)
+
+
+def test_a_server_is_started_early_only_for_a_source_that_is_a_file_of_data(tmp_path):
+    file, early = tmp_path / "edges.txt", process.ServerProcess._early
+    file.write_text("a b\nb c\nc a\n")
+    for words in [], ["push", file], ["verify", "http://localhost/m", file], ["rank", __file__]:
+        process.ServerProcess.start_early(list(map(str, words)))
+    assert early == []
+    process.ServerProcess.start_early(["basis", "--minimize", str(file)])
+    assert len(early) == 1
+    with mc.host(file) as oracle:
+        assert (mc.rank(oracle).rank, early) == (2, [])

@@ -349,3 +349,9 @@ def test_the_example_forwards_to_a_web_service(monkeypatch):
         monkeypatch.setenv("SERVICE_URL", url)
         with mc.host(EXAMPLES / "forwarded.py") as oracle:
             assert mc.rank(oracle).rank == 3
+
+
+def test_a_check_can_be_both_sides_of_an_intersection(tmp_path):
+    file = written(tmp_path, "pairs.py", PAIRS)
+    done = matroid("intersect", file, file, "--json")
+    assert len(json.loads(done.stdout)["elements"]) == 2
