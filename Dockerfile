@@ -10,9 +10,7 @@ COPY pyproject.toml README.md ./
 COPY client client
 COPY server server
 COPY common common
-# numba knows its cache by the sources' times, and an image keeps those in whole seconds only.
-RUN /opt/matroid/bin/pip install --no-deps . \
-    && find /opt/matroid -path '*/matroid_server/matroids/*.py' -exec touch -d 2020-01-01 {} +
+RUN /opt/matroid/bin/pip install --no-deps .
 
 FROM ${BASE_IMAGE}
 RUN useradd --uid 10001 --create-home matroid \

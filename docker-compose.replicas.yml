@@ -8,8 +8,13 @@ x-replica: &replica
     MATROID_DATABASE: postgresql://matroid@postgres/matroid
     PGPASSWORD: ${POSTGRES_PASSWORD:-matroid}
     MATROID_NO_AUTH: "true"
+    MATROID_METRICS_TOKEN: ${MATROID_METRICS_TOKEN:-}
   healthcheck:
-    test: [CMD, python3, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz')"]
+    test:
+      - CMD
+      - python3
+      - -c
+      - import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/readyz')
     interval: 5s
     timeout: 8s
     start_period: 60s
@@ -31,12 +36,12 @@ services:
   nginx:
     image: nginx:1.28
     ports: ["127.0.0.1:8000:8000"]
-    volumes: ["./deploy/nginx/nginx.conf:/etc/nginx/nginx.conf:ro"]
+    volumes: ["./deploy/nginx/nginx.conf:/etc/nginx/nginx.conf:ro,z"]
     networks:
       default:
         aliases: [oracle]
     healthcheck:
-      test: [CMD, curl, -fsS, "http://127.0.0.1:8000/readyz"]
+      test: [CMD, curl, --noproxy, "*", -fsS, "http://127.0.0.1:8000/readyz"]
       interval: 5s
       timeout: 8s
     depends_on:
@@ -48,6 +53,7 @@ services:
     image: postgres:17
     environment:
       POSTGRES_USER: matroid
+      # Read on the first start only. docs/operating.md says how to change it later.
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-matroid}
     volumes: ["postgres-data:/var/lib/postgresql/data"]
     healthcheck:
@@ -58,7 +64,7 @@ services:
     restart: unless-stopped
 
   prometheus:
-    volumes: ["./deploy/prometheus/targets.replicas.yml:/etc/prometheus/targets.yml:ro"]
+    volumes: ["./deploy/prometheus/targets.replicas.yml:/etc/prometheus/targets.yml:ro,z"]
 
 volumes:
   postgres-data:

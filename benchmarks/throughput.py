@@ -1,12 +1,18 @@
-"""Small billed queries under wrk, against an empty FastAPI route on the same uvicorn."""
+"""Small billed queries under wrk, against an empty FastAPI route on the same uvicorn.
+
+With MATROID_BASELINE set to the Python of another installation, also against that one's server.
+"""
 
 import json
+import os
 import re
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import httpx
@@ -14,7 +20,7 @@ from fastapi import FastAPI
 
 from benchmarks.report import Figure
 from benchmarks.servers import plain_server
-from tests.support.servers import add_key, bearer, running_server
+from tests.support.servers import bearer, clean_environment
 
 CONNECTIONS = 32
 # Many short turns, so that a busy spell on the machine falls on every contender alike.
@@ -48,27 +54,49 @@ async def nothing() -> None:
 def run() -> Iterator[Figure]:
     if shutil.which("wrk") is None:
         raise SystemExit("The throughput benchmark needs wrk, from the package of that name.")
-    with (
-        tempfile.TemporaryDirectory() as directory,
-        running_server(directory) as oracle,
-        plain_server(f"{__name__}:empty_app") as empty_url,
-    ):
-        admin = bearer(add_key(oracle.database, "admin", admin=True))
-        key = add_key(oracle.database, "caller", budget=10**15)
-        edges = [[i, i + 1] for i in range(1000)]
-        oracle.put("path", {"family": "graphic", "edges": edges}, admin)
-        plain, retryable = Path(directory, "plain.lua"), Path(directory, "retryable.lua")
-        plain.write_text(_SCRIPT.format(body=json.dumps(QUERY), key=key))
-        retryable.write_text(plain.read_text() + _WITH_RETRY_KEYS)
-        contenders = (empty_url, plain), (oracle.url, plain), (oracle.url, retryable)
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        oracle, admin, scripts = stack.enter_context(_oracle(sys.executable, folder / "ours"))
+        empty_url = stack.enter_context(plain_server(f"{__name__}:empty_app"))
+        contenders = [(empty_url, scripts[0]), *((oracle, script) for script in scripts)]
+        if python := os.environ.get("MATROID_BASELINE"):
+            baseline, _, scripts = stack.enter_context(_oracle(python, folder / "baseline"))
+            contenders += [(baseline, script) for script in scripts]
         rounds = [[_wrk(*contender, i) for contender in contenders] for i in range(ROUNDS)]
-        [line] = httpx.get(f"{oracle.url}/usage", headers=admin).json()["usage"]
+        [line] = httpx.get(f"{oracle}/usage", headers=admin).json()["usage"]
 
-    empty, *billed = zip(*rounds, strict=True)
-    answered = sum(requests for turns in billed for requests, _ in turns)
+    empty, plain, retryable, *others = zip(*rounds, strict=True)
+    answered = sum(requests for requests, _ in plain + retryable)
     yield Figure("requests in the ledger / requests answered", line["requests"] / answered, 1)
-    yield _ratio("throughput / an empty route's", billed[0], empty, at_least=0.5)
-    yield _ratio("the same, each with an Idempotency-Key", billed[1], empty)
+    yield _ratio("throughput / an empty route's", plain, empty, at_least=0.5)
+    yield _ratio("the same, each with an Idempotency-Key", retryable, empty)
+    if others:
+        yield _ratio("throughput / the baseline's", plain, others[0], at_least=0.9)
+        yield _ratio("the same, each with an Idempotency-Key", retryable, others[1], at_least=0.9)
+
+
+@contextmanager
+def _oracle(python: str, folder: Path) -> Iterator[tuple[str, dict[str, str], list[Path]]]:
+    """A server of that Python's installation, an admin's headers, and wrk's two scripts for it."""
+    folder.mkdir()
+    command = [python, "-m", "matroid_server"]
+    with (folder / "log").open("w") as log:
+        options = {"cwd": folder, "env": clean_environment(), "stderr": log, "text": True}
+        add = [*command, "keys", "add", "caller", "--admin", "--budget", str(10**15)]
+        key = subprocess.check_output(add, **options).strip()
+        serve = [*command, "serve", "--port", "0"]
+        with subprocess.Popen(serve, stdout=subprocess.PIPE, **options) as process:
+            try:
+                url = process.stdout.readline().split()[-1]
+                path = {"family": "graphic", "edges": [[i, i + 1] for i in range(1000)]}
+                hosted = f"{url}/matroids/path"
+                httpx.put(hosted, json=path, headers=bearer(key), timeout=300).raise_for_status()
+                plain, retryable = folder / "plain.lua", folder / "retryable.lua"
+                plain.write_text(_SCRIPT.format(body=json.dumps(QUERY), key=key))
+                retryable.write_text(plain.read_text() + _WITH_RETRY_KEYS)
+                yield url, bearer(key), [plain, retryable]
+            finally:
+                process.terminate()
 
 
 def _ratio(name: str, ours: tuple, empty: tuple, at_least: float | None = None) -> Figure:

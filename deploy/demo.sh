@@ -1,13 +1,42 @@
 #!/bin/sh
 # Solves the examples on MATROID_SERVER a few times over, so that the dashboards fill.
+# With --if-new it does so only on a server that has no keys and has never billed anything.
 set -eu
 
-tries=0
-until matroid list; do
-    tries=$((tries + 1))
-    [ "$tries" -lt 60 ] || exit 1
-    sleep 2
-done
+# Waits about two minutes for a URL's reply to hold some text. It never goes through a proxy.
+await() {
+    python3 - "$1" "$2" <<'PYTHON'
+import sys, time, urllib.request
+
+url, wanted = sys.argv[1:]
+opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+deadline = time.monotonic() + 120
+while time.monotonic() < deadline:
+    try:
+        if wanted in opener.open(url, timeout=10).read().decode():
+            sys.exit()
+    except OSError:
+        pass
+    time.sleep(1)
+sys.exit(f"{url} did not get ready")
+PYTHON
+}
+
+if [ "${1:-}" = --if-new ] && [ "${MATROID_DEMO:-on}" = off ]; then
+    echo "MATROID_DEMO is off, so the demo adds nothing."
+    exit
+fi
+await "$MATROID_SERVER/readyz" ok
+if [ "${1:-}" = --if-new ] && ! MATROID_API_KEY='' matroid usage --json | grep -qF '"usage": []'; then
+    echo "This server has keys or has billed before, so the demo adds nothing."
+    exit
+fi
+# What is spent before Prometheus watches every replica would be in no graph.
+if [ -n "${PROMETHEUS:-}" ]; then
+    watching='count(matroid:scraped%20and%20matroid:ledger_read)==count(up)'
+    await "$PROMETHEUS/api/v1/query?query=$watching" '"value"' || true
+fi
+matroid list
 
 # Intersection needs a second matroid on the roads. This one allows one road into each town.
 pushed=true

@@ -1,15 +1,20 @@
-"""Writes the dashboards with Grafana's own builders. Run `python -m deploy.grafana.build`."""
+"""Writes the dashboards, with Grafana's own builders, and the recording rules that they read.
+
+Run `python -m deploy.grafana.build`.
+"""
 
 import re
 from pathlib import Path
 from typing import Any
 
+import yaml
 from grafana_foundation_sdk.builders import (
     bargauge,
     common,
     dashboard,
     prometheus,
     stat,
+    text,
     timeseries,
 )
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
@@ -24,31 +29,27 @@ from grafana_foundation_sdk.models.dashboard import (
 )
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
 
-from deploy.grafana.formulas import MEMORY, UP, counter_growth, counter_total, ledger_growth
+from deploy.grafana.formulas import LINE, MEMORY, UP, added, cost_in_range, rules
 
 FOLDER = Path(__file__).with_name("dashboards")
+RULES = Path(__file__).parents[1] / "prometheus" / "rules.yml"
 
 _SOURCE = DataSourceRef(type_val="prometheus", uid="prometheus")
 _LABELS = ("client", "matroid", "algorithm")
 _CHOSEN = "{" + ", ".join(f'{label}=~"${label}"' for label in _LABELS) + "}"
-_CALLERS = 'route!~"/(metrics|healthz|readyz)"'
-# A total over the range is added up in about this many steps, however wide its panel is drawn.
-# More would place the range's ends more finely, and take Prometheus longer at every refresh.
-_RANGE_STEPS = 120
-
-
-def _once_a_line(expression: str) -> str:
-    """Every replica reports the whole ledger, so their values must not be added up."""
-    return f"max by ({', '.join(_LABELS)}) ({expression})"
+_NOTHING_YET = "Nothing spent yet"
+_NOTHING_NOW = "Nothing in this range"
+_IF_EMPTY = """\
+**Empty?** The totals fill once the oracle has billed a query, and the graphs show only what was \
+spent in the range at the top right. To fill them, run `docker compose run --rm demo` or any \
+`matroid` command on the server. If they stay empty, see whether a replica is up on the \
+[service dashboard](/d/matroid-service). For a statement, use the oracle's own page, on port 8000.
+"""
 
 
 def _ledger(column: str) -> str:
-    """Each line of the ledger, even during an outage."""
-    return _once_a_line(f"last_over_time(matroid_ledger_{column}_total{_CHOSEN}[{MEMORY}])")
-
-
-def _spent(window: str) -> str:
-    return _once_a_line(ledger_growth(f"matroid_ledger_cost_total{_CHOSEN}", window))
+    """Each line of the ledger, even during an outage. Every replica reports all of them."""
+    return f"max by ({LINE}) (last_over_time(matroid_ledger_{column}_total{_CHOSEN}[{MEMORY}]))"
 
 
 def _panel(builder: Any, title: str, about: str, unit: str, width: int, height: int) -> Any:
@@ -73,7 +74,7 @@ def _query(expression: str, legend: str = "", name: str = "A") -> Any:
 def _number(title: str, about: str, expression: str, unit: str = "locale") -> Any:
     panel = _panel(stat, title, about, unit, 6, 4).reduce_options(_latest())
     panel.graph_mode(looks.BigValueGraphMode.NONE).thresholds(_steps((None, "blue")))
-    return panel.max_data_points(_RANGE_STEPS).with_target(_query(expression).instant())
+    return panel.no_value(_NOTHING_YET).with_target(_query(expression).instant())
 
 
 def _bars(title: str, about: str, query: Any, unit: str = "locale", width: int = 8) -> Any:
@@ -82,7 +83,7 @@ def _bars(title: str, about: str, query: Any, unit: str = "locale", width: int =
     # Grafana leaves out the name of a lone bar unless it is given as a display name.
     if label := re.fullmatch(r"\{\{(client|matroid|algorithm)\}\}", query.build().legend_format):
         panel.display_name(f"${{__field.labels.{label[1]}}}")
-    return panel.max_data_points(_RANGE_STEPS).with_target(query.instant())
+    return panel.no_value(_NOTHING_YET).with_target(query.instant())
 
 
 def _lines(title: str, about: str, unit: str, queries: dict[str, str], width: int = 12) -> Any:
@@ -93,18 +94,22 @@ def _lines(title: str, about: str, unit: str, queries: dict[str, str], width: in
     panel.color_scheme(dashboard.FieldColor().mode(FieldColorModeId.PALETTE_CLASSIC))
     for name, (legend, expression) in zip("ABC", queries.items(), strict=False):
         panel.with_target(_query(expression, legend, name).range())
-    return panel
+    return panel.no_value(_NOTHING_NOW)
+
+
+def _rate(title: str, about: str, unit: str, label: str, rise: str, width: int = 12) -> Any:
+    """As bars, since a step in which nothing happened has no point for a line to pass through."""
+    rate = f"sum by ({label}) ({rise}) / ($__interval_ms / 1000)"
+    panel = _lines(title, about, unit, {f"{{{{{label}}}}}": rate}, width)
+    panel.draw_style(looks.GraphDrawStyle.BARS).fill_opacity(80)
+    return panel.stacking(common.StackingConfig().mode(looks.StackingMode.NORMAL))
 
 
 def _board(name: str, panels: list[Any]) -> Any:
     board = dashboard.Dashboard(f"Matroid oracle: {name}").uid(f"matroid-{name}").tags(["matroid"])
     for number, panel in enumerate(panels, 1):
         board.with_panel(panel.id(number))
-    return board.refresh("5s").time("now-30m", "now")
-
-
-def _rate_by(label: str, rise: str) -> dict[str, str]:
-    return {f"{{{{{label}}}}}": f"sum by ({label}) ({rise}) / ($__interval_ms / 1000)"}
+    return board.refresh("30s").time("now-30m", "now")
 
 
 def _total_by(label: str, column: str = "cost") -> Any:
@@ -113,23 +118,28 @@ def _total_by(label: str, column: str = "cost") -> Any:
 
 def cost() -> Any:
     bill, queries = f"sum({_ledger('cost')})", f"sum({_ledger('queries')})"
-    sizes = counter_total(f"matroid_query_size_bucket{_CHOSEN}")
+    sizes = added("matroid_query_size_bucket", _CHOSEN, "$__range")
+    spent = added("matroid_ledger_cost_total", _CHOSEN, "$__interval")
     budget = " / ".join(
         f'max by (client) (matroid_budget_{name}{{client=~"$client"}})'
         for name in ("spent", "limit")
     )
     panels = [
+        text.Panel().content(_IF_EMPTY).transparent(True).span(24).height(3),
         _number("Total cost", "The sum of f(|Q|), from the ledger.", bill),
-        _number("Cost in this range", "From the ledger.", f"sum({_spent('$__range')})"),
+        _number(
+            "Cost in this range", "From the ledger.", f"sum({cost_in_range(_CHOSEN)})"
+        ).no_value(_NOTHING_NOW),
         _number("Total queries", "What the classical model counts.", queries),
         _number("Cost of a query", "The mean.", f"{bill} / {queries}", "short"),
         *(_bars(f"Cost by {label}", "From the ledger.", _total_by(label)) for label in _LABELS),
         *(
-            _lines(
+            _rate(
                 f"Spend rate by {label}",
                 "Cost a second. A run between two scrapes counts in full.",
                 "short",
-                _rate_by(label, _spent("$__interval")),
+                label,
+                spent,
                 width=8,
             )
             for label in _LABELS
@@ -149,7 +159,9 @@ def cost() -> Any:
             _query(f"sum by (le) ({sizes})", "{{le}}").format(PromQueryFormat.HEATMAP),
             "short",
             width=12,
-        ).orientation(looks.VizOrientation.VERTICAL),
+        )
+        .orientation(looks.VizOrientation.VERTICAL)
+        .no_value(_NOTHING_NOW),
         _bars("Budget used", "Keys that have one.", _query(budget, "{{client}}"), "percentunit", 12)
         .max(1)
         .no_value("No key has a budget")
@@ -168,29 +180,27 @@ def cost() -> Any:
 
 
 def service() -> Any:
-    def rate(label: str, series: str) -> dict[str, str]:
-        return _rate_by(label, counter_growth(series, "$__interval"))
+    def total(name: str, selector: str = "") -> str:
+        return f"(sum({added(name, selector, '$__range')}) or vector(0))"
 
-    def total(series: str) -> str:
-        return f"(sum({counter_total(series)}) or vector(0))"
-
-    requests = f"matroid_http_requests_total{{{_CALLERS}}}"
-    failures = f'matroid_http_requests_total{{{_CALLERS}, status=~"5.."}}'
-    seconds = counter_growth(
-        'matroid_http_request_duration_seconds_bucket{route=~"/independent.*"}', "$__interval"
-    )
+    counter = "matroid_http_requests_total"
+    requests, failures = total(counter), total(counter, '{status=~"5.."}')
+    lately = added(counter, "", "$__interval")
+    seconds = added("matroid_http_request_duration_seconds_bucket", "", "$__interval")
     quantiles = {
         f"p{p}": f"histogram_quantile(0.{p}, sum by (le) ({seconds}))" for p in (50, 90, 99)
     }
     return _board(
         "service",
         [
-            _number("Replicas up", "Those that answer scrapes.", f"sum({UP})"),
-            _number("Requests", "In this range, without probes.", total(requests)),
+            _number("Replicas up", "Those that answer scrapes.", f"sum({UP})").no_value(
+                "None is listed"
+            ),
+            _number("Requests", "In this range, without probes.", requests),
             _number(
                 "Server errors",
                 "The share of those with a 5xx status.",
-                f"{total(failures)} / clamp_min({total(requests)}, 1)",
+                f"{failures} / clamp_min({requests}, 1)",
                 "percentunit",
             ).thresholds(_steps((None, "green"), (0.01, "orange"), (0.05, "red"))),
             _number(
@@ -198,15 +208,18 @@ def service() -> Any:
                 "Requests that were answered again without a charge.",
                 total("matroid_replayed_requests_total"),
             ),
-            _lines("Requests by route", "Without probes.", "reqps", rate("route", requests)),
-            _lines("Query latency", "From the headers to the reply.", "s", quantiles),
-            _lines(
+            _rate("Requests by route", "Without probes.", "reqps", "route", lately),
+            _lines("Query latency", "From the headers to the reply.", "s", quantiles).show_points(
+                looks.VisibilityMode.ALWAYS
+            ),
+            _rate(
                 "Errors by code",
                 "Every problem document, refusals of bad input included.",
                 "reqps",
-                rate("code", "matroid_http_errors_total"),
+                "code",
+                added("matroid_http_errors_total", "", "$__interval"),
             ).no_value("No errors"),
-            _lines("Requests by replica", "Without probes.", "reqps", rate("instance", requests)),
+            _rate("Requests by replica", "Without probes.", "reqps", "instance", lately),
             _lines("Replicas", "1 is up.", "none", {"{{instance}}": UP}).max(1),
             _lines(
                 "Database",
@@ -226,6 +239,16 @@ def rendered() -> dict[str, str]:
     }
 
 
+def rendered_rules() -> str:
+    records = [{"record": name, "expr": expression} for name, expression in rules()]
+    document = {"groups": [{"name": "matroid-dashboards", "rules": records}]}
+    heading = (
+        "# Written by `python -m deploy.grafana.build`. deploy/grafana/formulas.py explains it.\n"
+    )
+    return heading + yaml.safe_dump(document, sort_keys=False, width=90)
+
+
 if __name__ == "__main__":
-    for name, text in rendered().items():
-        (FOLDER / name).write_text(text)
+    for name, board in rendered().items():
+        (FOLDER / name).write_text(board)
+    RULES.write_text(rendered_rules())

@@ -1,96 +1,95 @@
-"""The dashboards' PromQL for "how much did this counter grow in this window?"
+"""Prometheus's recording rules, and the dashboards' PromQL for "how much was added in a window?"
 
 `increase` will not do. It extrapolates, so a bill comes out inexact, and it misses all that a new
 series has counted before its first scrape, which may be a whole run.
 
-These formulas never show more than was counted. A series counts from 0 only if a scrape shows that
-it was absent before, or that its server has restarted. With no such scrape, as after a long pause
-or in a new Prometheus, it counts from the first value seen.
+So at each evaluation, one rule copies a counter to NAME:seen, and the next records NAME:rise, which
+is that copy less the one before. The rises add up exactly, however the evaluations and the scrapes
+fall, and a window's total is their plain sum. A rise of 0 is not recorded, so a panel's work grows
+with how long the server was busy, and not with its range.
+
+A series counts from 0 only if its server was being watched before it appeared. After a long pause,
+or in a new Prometheus, it counts from the first value seen, so nothing is ever counted twice.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
-# How far back the last sample before a window is looked for. What was counted during a shorter gap
-# in the scrapes shows when they resume, and what was counted during a longer one is left out.
+# How far back the previous sample is looked for. What was counted during a shorter gap in the
+# scrapes shows when they resume, and what was counted during a longer one has no rise.
 MEMORY = "1h"
 
 UP = 'up{job="matroid-oracle"}'
+LINE = "client, matroid, algorithm"
 
 _STARTED = "matroid_start_time_seconds"
+_COST = "matroid_ledger_cost_total"
+# Each replica's own counters, which a restart sets back to 0, and the series of each that are used.
+_COUNTERS = {
+    "matroid_query_size_bucket": "",
+    "matroid_http_requests_total": '{route!~"/(metrics|healthz|readyz)"}',
+    "matroid_http_request_duration_seconds_bucket": '{route=~"/independent.*"}',
+    "matroid_http_errors_total": "",
+    "matroid_replayed_requests_total": "",
+}
 
 
-@dataclass(frozen=True)
-class _Window:
-    """The samples of one series of one replica, from `length` ago until now."""
-
-    series: str
-    length: str
-    scraped: str
-    """A series that is 1 at each scrape that would have held `series` if it existed."""
-
-    def over(self, function: str) -> str:
-        return f"{function}({self.series}[{self.length}])"
-
-    @property
-    def last(self) -> str:
-        return self.over("last_over_time")
-
-    @property
-    def at_start(self) -> str:
-        """Its value when the window began, if an earlier scrape shows that."""
-        series, scraped, before = self.series, self.scraped, f"offset {self.length}"
-        absent = f"0 * {self.last} and on (instance)"
-        return (
-            f"({series} {before}"
-            f" or ({absent} {scraped} {before} == 1)"
-            # The last scrape before the window failed, so the one before that decides.
-            f" or last_over_time({series}[{MEMORY}] {before})"
-            f" or ({absent} max_over_time({scraped}[{MEMORY}] {before}) == 1))"
-        )
-
-    @property
-    def appeared(self) -> str:
-        """Holds if a scrape within the window lacked the series, and the latest one does not."""
-        scrapes = f"sum_over_time({self.scraped}[{self.length}])"
-        lacked = f"{self.over('count_over_time')} < on (instance) group_left () {scrapes}"
-        gone = f"(({self.last} unless {self.series}) and on (instance) {self.scraped} == 1)"
-        return f"({lacked} unless {gone})"
+def rules() -> Iterator[tuple[str, str]]:
+    """Each rule's name and expression. They are evaluated in this order, at one timestamp."""
+    # These come first. A scrape that lands between two rules must not mark a server as watched
+    # while its series are still missing from the copy, or they would count from 0 next time.
+    yield "matroid:scraped", f"{UP} == 1"
+    yield "matroid:ledger_read", "matroid_database_up == 1"
+    yield from _ledger_rules()
+    for name, selector in _COUNTERS.items():
+        yield from _counter_rules(name, selector)
 
 
-def ledger_growth(series: str, length: str) -> str:
-    """What a window added to a line of the ledger, as each replica saw it.
+def added(name: str, selector: str, window: str) -> str:
+    """What a window added to each series of a counter. One that it left alone is missing."""
+    return f"sum_over_time({name}:rise{selector}[{window}])"
 
-    The ledger outlives the servers. It falls only if the database is replaced, and that is no cost.
+
+def cost_in_range(selector: str) -> str:
+    """What each line of the ledger cost in the dashboard's range.
+
+    That is the difference of its two ends, which takes in even a long gap between them. The rises
+    stand in if the range ends in a gap, or if the database was replaced.
     """
-    window = _Window(series, length, scraped="matroid_database_up")
-    start = f"{window.at_start} or 0 * {window.appeared} or {window.over('min_over_time')}"
-    return f"clamp_min({window.last} - ({start}), 0)"
-
-
-def counter_growth(series: str, length: str) -> str:
-    """What a short window added to a replica's own counter, which a restart sets back to 0."""
-    window = _Window(series, length, scraped=UP)
-    last, start = window.last, window.at_start
-    restarted = f"{_STARTED} != last_over_time({_STARTED}[{MEMORY}] offset {length})"
-    began_anew = (
-        f"({series} and {window.appeared})"
-        f" or ({series} and on (instance) {restarted})"
-        f" or {window.over('resets')} > 0"
+    series = f"{_COST}{selector}[{MEMORY}]"
+    start = (
+        f"last_over_time({series} offset $__range)"
+        f" or min_over_time({_COST}:first{selector}[$__range])"
     )
-    since_restart = (
-        f"({last} and ({began_anew}))"
-        f" or {last} - ({start} or {window.over('min_over_time')}) >= 0"
-        f" or {last}"  # It is below its value at the start, so it was set back after all.
-    )
-    until_restart = f"({window.over('max_over_time')} > {last}) - {start} > 0 or 0 * {last}"
-    return f"(({since_restart}) + ({until_restart}))"
+    difference = f"clamp_min(last_over_time({series}) - ({start}), 0)"
+    return f"max by ({LINE}) ({difference} or {added(_COST, selector, '$__range')})"
 
 
-def counter_total(series: str) -> str:
-    """The same for the dashboard's whole range, which may hold any number of restarts.
+def _previous(record: str) -> str:
+    return f"last_over_time({record}[{MEMORY}] offset 1ms)"
 
-    It adds up short windows. Prometheus aligns those with the clock, and the negative offset takes
-    in the one that has begun and not yet ended.
-    """
-    step = counter_growth(series, "$__interval")
-    return f"sum_over_time({step}[$__range:$__interval] offset -$__interval)"
+
+def _ledger_rules() -> Iterator[tuple[str, str]]:
+    """Every replica reports the whole ledger, some later than others, so the highest one counts."""
+    seen = f"{_COST}:seen"
+    watched = f"{seen} and on (instance) {_previous('matroid:ledger_read')}"
+    now = f"max by ({LINE}) ({watched})"
+    # A server that is no longer a target may have had another database.
+    before = f"max by ({LINE}) ({_previous(seen)} and on (instance) {UP})"
+    yield seen, _COST
+    yield f"{_COST}:rise", f"({now} - {before} or {now}) > 0"
+    # The value from which a line counts, recorded when it appears or comes back after a long gap.
+    yield f"{_COST}:first", f"(0 * ({watched}) or {seen}) unless {_previous(seen)}"
+
+
+def _counter_rules(name: str, selector: str) -> Iterator[tuple[str, str]]:
+    """The copy has its server's start time as a label, so a restart begins a new series."""
+    series, seen = name + selector, f"{name}:seen"
+    # For five minutes after its own restart, Prometheus still gives series that have since ended.
+    current = f"{series} and timestamp({series}) == on (instance) group_left timestamp({_STARTED})"
+    started = f'count_values by (instance) ("started", {_STARTED})'
+    yield seen, f"({current}) * on (instance) group_left (started) {started}"
+    watched = f"{seen} and on (instance) {_previous('matroid:scraped')}"
+    rise = f"sum without (started) ({seen} - {_previous(seen)} or ({watched}))"
+    # A histogram needs all of its buckets, the empty ones too.
+    kept = f"{rise} and ignoring (le) {rise} > 0" if name.endswith("_bucket") else f"{rise} > 0"
+    yield f"{name}:rise", kept

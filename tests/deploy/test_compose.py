@@ -1,5 +1,6 @@
 """The Compose files, the image, and the manual's Compose commands. No Docker engine is needed."""
 
+import os
 import re
 import shlex
 import tomllib
@@ -10,6 +11,7 @@ import pytest
 import yaml
 
 from tests.support.deployed import ROOT, program, run
+from tests.support.third_party import serving
 
 SINGLE = ("-f", "docker-compose.yml")
 REPLICAS = (*SINGLE, "-f", "docker-compose.replicas.yml")
@@ -27,11 +29,13 @@ def services(files):
 
 
 def started(files):
-    """The services that a plain `up` runs."""
+    """The services that a plain `up` leaves running."""
     return {
         name: service
         for name, service in services(files).items()
-        if not service.get("profiles") and service.get("deploy", {}).get("replicas") != 0
+        if not service.get("profiles")
+        and service.get("deploy", {}).get("replicas") != 0
+        and name != "first-run"
     }
 
 
@@ -54,6 +58,41 @@ def test_services_are_local_watched_pinned_and_scraped(files):
     [targets] = [path for path in mounted if "targets" in path]
     scraped = yaml.safe_load(Path(targets).read_text())[0]["targets"]
     assert scraped == [f"{name}:8000" for name, service in running.items() if "build" in service]
+
+
+@pytest.mark.parametrize("files", [SINGLE, REPLICAS], ids=["single", "replicas"])
+def test_mounts_suit_selinux_and_prometheus_has_its_files_and_keeps_a_year(files):
+    mounts = [m for s in services(files).values() for m in s.get("volumes", ()) if m[0] == "/"]
+    assert mounts
+    assert all(mount.endswith(":ro,z") for mount in mounts)
+    prometheus = services(files)["prometheus"]
+    for file in yaml.safe_load((ROOT / "deploy/prometheus/prometheus.yml").read_text())[
+        "rule_files"
+    ]:
+        assert any(f":/etc/prometheus/{file}:" in mount for mount in prometheus["volumes"])
+    assert "--storage.tsdb.retention.time=400d" in prometheus["command"]
+
+
+def test_grafana_waits_for_the_first_run_and_neither_uses_a_proxy():
+    stack = services(SINGLE)
+    waits = stack["grafana"]["depends_on"]["first-run"]
+    assert waits["condition"] == "service_completed_successfully"
+    for name in "grafana", "first-run", "demo":
+        for variable in "no_proxy", "NO_PROXY":
+            assert {"oracle", "prometheus"} <= {*stack[name]["environment"][variable].split(",")}
+
+
+@pytest.mark.parametrize("name", ["oracle", "replica-1", "nginx", "prometheus", "grafana"])
+def test_a_health_check_goes_round_a_proxy(name):
+    """The images of Prometheus and Grafana have BusyBox's wget, which ignores no_proxy."""
+    _, command, *arguments = services(REPLICAS)[name]["healthcheck"]["test"]
+    start = [program("busybox"), command] if command == "wget" else [program(command)]
+    with (
+        serving(lambda *_: (200, {}, b"ok")) as service,
+        serving(lambda *_: (502, {}, b"")) as proxy,
+    ):
+        arguments = [re.sub(r"http://127.0.0.1:\d+", service, word) for word in arguments]
+        run(*start, *arguments, env={"http_proxy": proxy, "PATH": os.environ["PATH"]})
 
 
 def test_the_overlay_takes_down_the_oracle_whose_port_it_needs():

@@ -36,18 +36,26 @@ def test_a_dashboard_is_as_built_and_fits_grafanas_schema(name, built):
     assert stored == json.loads(built)
     # Grafana's models drop any field that its schema does not have.
     assert json.loads(JSONEncoder().encode(Dashboard.from_json(stored))) == stored
-    assert {panel["datasource"]["uid"] for panel in stored["panels"]} == {source["uid"]}
+    querying = [panel for panel in stored["panels"] if panel["type"] != "text"]
+    assert {panel["datasource"]["uid"] for panel in querying} == {source["uid"]}
+    assert all(panel["fieldConfig"]["defaults"]["noValue"] for panel in querying)
 
 
-def demo(server, **variables):
+def test_the_recording_rules_are_as_built():
+    assert build.RULES.read_text() == build.rendered_rules()
+
+
+def demo(server, *arguments, **variables):
     environment = clean_environment(MATROID_SERVER=server.url, EXAMPLES=str(EXAMPLES), **variables)
     environment["PATH"] = f"{Path(sys.executable).parent}:{environment['PATH']}"
-    return run("sh", DEPLOY / "demo.sh", env=environment)
+    return run("sh", DEPLOY / "demo.sh", *arguments, env=environment)
 
 
-def test_the_demo_spends_on_every_task(tmp_path):
+def test_the_first_run_spends_on_every_task_and_only_on_a_new_ledger(tmp_path):
     with running_server(tmp_path, *EXAMPLES.iterdir()) as server:
-        printed = demo(server, ROUNDS="1")
+        assert "adds nothing" in demo(server, "--if-new", MATROID_DEMO="off")
+        printed = demo(server, "--if-new", ROUNDS="1")
+        assert "adds nothing" in demo(server, "--if-new")
         assert f"Total cost: {ledger_total(server.url):,}" in printed
         assert ledger_total(server.url) > 10**6
         for algorithm in "auto", "greedy", "circuits", "pack", "intersect":
@@ -56,3 +64,5 @@ def test_the_demo_spends_on_every_task(tmp_path):
         # An ordinary key may not push, and that must not end the demo.
         key = add_key(server.database, "visitor")
         assert "Total cost: 0" in demo(server, ROUNDS="0", MATROID_API_KEY=key)
+        # That key's own usage is empty, which must not be taken for a new ledger.
+        assert "adds nothing" in demo(server, "--if-new", MATROID_API_KEY=key)

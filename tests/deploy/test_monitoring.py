@@ -4,6 +4,7 @@ import math
 import re
 import time
 from contextlib import ExitStack
+from datetime import datetime
 from types import SimpleNamespace
 
 import httpx
@@ -38,17 +39,21 @@ def watched(tmp_path_factory):
         replicas[0].put("ends", ends, bearer(key))
         url = stack.enter_context(running_prometheus(folder, replicas))
 
-        def rows(expression, at=None):
-            query = as_grafana_sends(expression)
+        def rows(expression, at=None, step=300):
+            query = as_grafana_sends(expression, step_seconds=step)
             reply = httpx.get(
                 f"{url}/api/v1/query", params={"query": query, "time": at or time.time()}
             )
             return reply.raise_for_status().json()["data"]["result"]
 
-        def values(expression, at=None):
-            return [float(row["value"][1]) for row in rows(expression, at)]
+        def values(expression, at=None, step=300):
+            return [float(row["value"][1]) for row in rows(expression, at, step)]
 
-        wait_until(lambda: values("sum(up)") == [2])
+        def rules_last_ran():
+            groups = httpx.get(f"{url}/api/v1/rules").json()["data"]["groups"]
+            return min(datetime.fromisoformat(g["lastEvaluation"]) for g in groups).timestamp()
+
+        wait_until(lambda: values("count(matroid:scraped and matroid:ledger_read)") == [2])
         with mc.Server(replicas[0].url, key=key) as server:
             oracle = server.connect("karate")
             bills = {
@@ -58,8 +63,16 @@ def watched(tmp_path_factory):
                 "intersect": mc.intersect(oracle, server.connect("ends")).bill,
             }
         httpx.get(f"{replicas[1].url}/matroids/none", headers=bearer(key))
+        # The same request twice is one free retry.
+        retried = bearer(key) | {"Idempotency-Key": "twice", "Matroid-Algorithm": "query"}
+        for _ in range(2):
+            query = {"matroid": "karate", "elements": [0]}
+            httpx.post(f"{replicas[1].url}/independent", json=query, headers=retried)
+        bills["query"] = mc.Bill(cost=1, queries=1, requests=1)
         ended = time.time()
         wait_until(lambda: values("min(timestamp(up))")[0] > ended)
+        scraped = time.time()
+        wait_until(lambda: rules_last_ran() > scraped + 5)  # and so has finished the time before
         bill = sum(bills.values(), mc.Bill())
         yield SimpleNamespace(
             rows=rows, values=values, bills=bills, bill=bill, at=time.time(), url=url
@@ -82,6 +95,7 @@ def test_the_totals_are_the_clients_bill_counted_once(watched):
         assert shown(watched, title) == [[watched.bill.cost]]
     assert shown(watched, "Total queries") == [[watched.bill.queries]]
     assert max(*shown(watched, "Query sizes")) == watched.bill.queries
+    assert shown(watched, "Free retries") == [[1]]
     assert shown(watched, "Budget used") == [[watched.bill.cost / 10**6]]
 
 
@@ -98,7 +112,7 @@ def test_each_task_has_a_bar_of_its_own(watched, title, column):
 
 def test_a_run_between_two_scrapes_shows_whole_in_the_spend_rate(watched):
     [target] = PANELS["Spend rate by algorithm"]["targets"]
-    steps = [watched.values(target["expr"], watched.at - 15 * back) for back in range(20)]
+    steps = [watched.values(target["expr"], watched.at - 15 * back, 15) for back in range(20)]
     assert 15 * sum(map(sum, steps)) == pytest.approx(watched.bill.cost)
 
 

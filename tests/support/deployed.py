@@ -19,6 +19,7 @@ PANELS = {
     panel["title"]: panel
     for file in sorted((DEPLOY / "grafana" / "dashboards").glob("*.json"))
     for panel in json.loads(file.read_text())["panels"]
+    if panel.get("targets")
 }
 
 
@@ -29,6 +30,9 @@ def as_grafana_sends(expression, range_seconds=1800, step_seconds=15):
         "__interval": f"{step_seconds}s",
         "__interval_ms": str(1000 * step_seconds),
     }
+    # A window leaves out its first instant in the pinned Prometheus 3, and not in Debian's 2.
+    for name, seconds in ("__range", range_seconds), ("__interval", step_seconds):
+        expression = expression.replace(f"[${name}]", f"[{1000 * seconds - 1}ms]")
     return re.sub(r"\$(\w+)", lambda found: variables[found[1]], expression)
 
 
@@ -91,14 +95,20 @@ def running_nginx(folder, replicas, *, tls=False):
         yield f"{'https' if tls else 'http'}://127.0.0.1:{port}"
 
 
-@contextmanager
 def running_prometheus(folder, replicas):
-    for name in "prometheus.yml", "alerts.yml":
+    for name in "prometheus.yml", "alerts.yml", "rules.yml":
         adapted(f"prometheus/{name}", folder / name, {})
     adapted("prometheus/targets.replicas.yml", folder / "targets.yml", addresses(replicas))
+    return prometheus_on(folder)
+
+
+@contextmanager
+def prometheus_on(folder):
+    """With the folder's prometheus.yml, and its data in `samples`."""
     address = f"127.0.0.1:{free_port()}"
     command = [program("prometheus"), f"--config.file={folder}/prometheus.yml"]
     command += [f"--storage.tsdb.path={folder}/samples", f"--web.listen-address={address}"]
+    command += ["--storage.tsdb.retention.time=400d"]
     url = f"http://{address}"
     with _running(
         command, folder / "prometheus.log", lambda: httpx.get(f"{url}/-/ready").is_success
