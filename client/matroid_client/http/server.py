@@ -108,7 +108,9 @@ class Server:
 
     def host_upload(self, upload: Upload, name: str | None = None) -> HttpOracle:
         """As `host`, for a file that has already been read into memory."""
-        return HttpOracle(self._session, self._put(upload, name), self._pool)
+        oracle = HttpOracle(self._session, self._put(upload, name), self._pool)
+        oracle.upload = upload
+        return oracle
 
     def push(
         self, matroid: Hostable, /, name: str | None = None, **reading: Unpack[ReadingOptions]
