@@ -115,10 +115,12 @@ class Usage:
     undated: list[Total] | None = None
 
 
-def read_usage(database: Database, key: str | None = None, filters: Filters | None = None) -> Usage:
-    """What one key may see of the ledger, or without a key all of it."""
+def read_usage(
+    database: Database, reader: str | None = None, filters: Filters | None = None
+) -> Usage:
+    """What the key named `reader` may see of the ledger, or without one all of it."""
     asked = filters or Filters()
-    key = key or asked.key
+    key = reader or asked.key
     wanted = {"account": key, "matroid": asked.matroid, "algorithm": asked.algorithm}
     chosen: ColumnElement[bool] = true()
     for column, value in wanted.items():
@@ -129,7 +131,7 @@ def read_usage(database: Database, key: str | None = None, filters: Filters | No
         query = select(totals).where(chosen).order_by(totals.c.number)
         lines = {number: Total(*line) for number, *line in connection.execute(query)}
         if not lines:
-            _refuse_unknown_names(connection, key, asked.matroid)
+            _refuse_unknown_names(connection, reader, asked)
         if not (asked.has_dates or asked.by):
             return Usage(list(lines.values()), budgets, filters)
         meters = _Meters(connection, lines, chosen)
@@ -171,18 +173,20 @@ def _budget(key: Key) -> Budget:
     return Budget(*standing, "monthly", Period.DAY.name_of(month_of(this_hour()).stop))
 
 
-def _refuse_unknown_names(connection: Connection, key: str | None, matroid: str | None) -> None:
+def _refuse_unknown_names(connection: Connection, reader: str | None, asked: Filters) -> None:
     """A mistyped name must not pass for one that has spent nothing."""
 
-    def exists(condition: ColumnElement[bool]) -> bool:
-        return connection.scalar(select(1).where(condition).limit(1)) is not None
+    def exists(*conditions: ColumnElement[bool]) -> bool:
+        return connection.scalar(select(1).where(*conditions).limit(1)) is not None
 
-    if key and not exists(accounts.c.name == key):
-        raise InputError("invalid-filter", f"there is no key named {quoted(key)}")
-    if matroid and not (exists(names.c.name == matroid) or exists(totals.c.matroid == matroid)):
-        raise InputError(
-            "invalid-filter", f"no matroid named {quoted(matroid)} is hosted or in the ledger"
-        )
+    if asked.key and not exists(accounts.c.name == asked.key):
+        raise InputError("invalid-filter", f"there is no key named {quoted(asked.key)}")
+    if (name := asked.matroid) and not exists(names.c.name == name):
+        visible = true() if reader is None else totals.c.account == reader
+        if not exists(totals.c.matroid == name, visible):
+            raise InputError(
+                "invalid-filter", f"no matroid named {quoted(name)} is hosted or in the ledger"
+            )
 
 
 class _Meters:
