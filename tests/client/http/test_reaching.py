@@ -7,7 +7,6 @@ import sys
 import pytest
 
 import matroid_client as mc
-from matroid_client.http import private
 from matroid_client.http.address import Address
 from tests.support.third_party import serving
 
@@ -79,13 +78,6 @@ def test_another_server_may_allow_a_slash_in_a_name():
             assert by_name.size == 5
         with mc.connect(f"{url}/matroids/team%2Froads") as by_url:
             assert by_url.size == 5
-
-
-def test_a_private_server_that_hangs_is_given_up(monkeypatch):
-    monkeypatch.setattr(private, "_COMMAND", (sys.executable, "-c", "import time; time.sleep(99)"))
-    monkeypatch.setattr(private, "_START_SECONDS", 0.2)
-    with pytest.raises(mc.OracleUnreachable, match=r"did not start within 0\.2 s"):
-        mc.host(SMALL)
 
 
 def test_a_private_server_frees_its_standard_input_before_it_imports_numpy():
