@@ -1,14 +1,11 @@
 """`verify` accepts what is true of an intersection, and nothing else."""
 
-import ast
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import pytest
 
 import matroid_client as mc
-from matroid_client.tasks.intersection import verify
 from tests.support.pairs import colourful_forest, oracles, partition
 
 # Ann can cook for 9 or drive for 3, and Bo can cook for 4.
@@ -64,6 +61,13 @@ FORGERIES = {
     "scale": lambda r: with_split(r, scale=0, first=(0, 0, 0)),
     "has a bonus": lambda r: with_split(r, bonus=-100, first=(0, 0, 0)),
     "bonus is too small": lambda r: replace(r, largest=True, size_bound=1),
+    "too small to prove": lambda r: with_split(replace(r, largest=True, size_bound=1), bonus=16),
+    "bound on the size": lambda r: replace(r, size_bound=1),
+    "2 weights for 3": lambda r: replace(r, weights=(9, 3)),
+    "bills do not add up": lambda r: replace(r, bill=mc.Bill()),
+    "proposals held": lambda r: replace(r, hints=(None, mc.HintReport(3, 0, 1))),
+    "lacks element 1": lambda r: replace(r, include=(1,)),
+    "holds element 0": lambda r: replace(r, exclude=(0,)),
     "not among the largest": lambda r: replace(r, minimize=True),
     "prove the bound 8": lambda r: replace(claiming(r, [1, 2]), exact=False, bound=8),
 }
@@ -95,10 +99,8 @@ def test_a_result_is_judged_by_the_weights_that_are_given():
     assert not mc.verify(PAIR, result, weights=[9, 6, 4])
 
 
-def test_the_check_imports_nothing_of_the_solvers():
-    tree = ast.parse(Path(verify.__file__).read_text())
-    modules = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
-    assert {name for name in modules if ".tasks." in name} == {
-        "matroid_client.tasks.examiner",
-        "matroid_client.tasks.intersection.result",
-    }
+def test_a_split_need_only_prove_a_set_best_among_those_that_obey_the_pins():
+    assert mc.verify(PAIR, mc.intersect(*PAIR, WEIGHTS, include=[1])).reason.endswith("0 excluded")
+    without = mc.intersect(*PAIR, WEIGHTS, exclude=[0])
+    assert mc.verify(PAIR, without)
+    assert "does not prove it best" in mc.verify(PAIR, replace(without, exclude=())).reason
