@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from matroid_client.cli.options import Connection, Solving, Source
+from matroid_client.cli.options import Connection, Source, Spending
 from matroid_client.cli.output import ExitCode, Output
 from matroid_client.cli.reading import Reading
 from matroid_client.cli.solving import solve
@@ -20,7 +20,7 @@ def command(
     effort: Annotated[
         int, typer.Option(min=1, metavar="N", help="The most to spend, in runs of greedy.")
     ] = 6,
-    solving: Solving,
+    solving: Spending,
     output: Output,
     reading: Reading,
     connection: Connection,

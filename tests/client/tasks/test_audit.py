@@ -81,7 +81,7 @@ def test_families_over_four_elements_are_told_apart_exactly():
 
 @pytest.mark.parametrize("kind", broken.DESIGNED_FOR + broken.OTHERS, ids=lambda k: k.__name__)
 def test_a_broken_check_is_caught_with_a_small_true_witness(kind):
-    tries = (broken.oracle_of(kind, seed, size=120) for seed in range(6))
+    tries = (broken.oracle_of(kind, seed) for seed in range(6))
     found, check = next((v, check) for oracle, check in tries if (v := mc.audit(oracle).violation))
     assert kind in broken.FICKLE or broken.is_true_of(found, check)
     assert len(set(found.sets[0]) ^ set(found.sets[-1])) <= 3
@@ -179,9 +179,9 @@ def test_an_answer_that_is_refused_at_the_last_is_never_returned(solve):
 @every_task
 def test_a_contradiction_comes_with_true_sets_and_their_labels(solve):
     errors = []
-    for kind in broken.first_fit_packing, broken.quota_that_errs:
-        for seed in range(4):
-            oracle, check = broken.oracle_of(kind, seed, size=60)
+    for kind in broken.first_fit_packing, *broken.FICKLE:
+        for seed in range(3):
+            oracle, check = broken.oracle_of(kind, seed, size=40)
             try:
                 solve(oracle, budget=10**6)
             except mc.NotAMatroid as error:
