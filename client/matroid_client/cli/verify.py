@@ -1,7 +1,8 @@
 """`matroid verify`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from matroid_client.cli.hinting import HintFile, open_hinted
 from matroid_client.cli.options import Budget, Connection, flag
 from matroid_client.cli.output import ExitCode, Output
 from matroid_client.cli.reading import Reading, Weights
+from matroid_client.cli.select import Selecting, open_claim
 from matroid_client.cli.sides import SideOptions, open_assignment, open_pair
 from matroid_client.errors import InvalidInput
 from matroid_client.formats.result_json import load
@@ -21,6 +23,7 @@ from matroid_client.running.results import Result
 from matroid_client.tasks import verification
 from matroid_client.tasks.intersection.ground_set import labelled_one
 from matroid_client.tasks.registry import tasks
+from matroid_client.tasks.selection.result import SelectResult
 
 
 def command(
@@ -41,6 +44,7 @@ def command(
     weights: Weights,
     hint: HintFile = None,
     sides: SideOptions,
+    selecting: Selecting,
     budget: Budget = None,
     output: Output,
     reading: Reading,
@@ -57,26 +61,29 @@ def command(
         raise InvalidInput("verify takes SOURCE RESULT.json, or FIRST SECOND RESULT.json")
     *sources, result = arguments
     side_hints = [side.hint for side in sides.settings(connection)]
-    output.check(*arguments, weights.weights_file, hint, *side_hints)
+    output.check(*arguments, weights.weights_file, hint, *side_hints, *selecting.sources)
     claimed = load(result)
-    has_weights = weights.weights_file or getattr(claimed, "weights", None)
-    needed = "weights" in tasks()[claimed.task].verify_options and not has_weights
-    opened = _open(claimed, sources, hint, sides, reading, connection, needs_weights=needed)
-    with opened as (oracles, matched):
-        given = weights.read(labelled_one(*oracles) if oracles[1:] else oracles[0])
-        verdict = output.deliver(
-            oracles[0],
-            lambda report: verification.verify(
-                oracles,
-                claimed,
-                weights=given,
-                hint=matched,
-                probe=not no_probes,
-                ignore_id=ignore_id,
-                budget=budget,
-                progress=report,
-            ),
-        )
+    check: Callable[..., Result] = partial(
+        verification.verify, probe=not no_probes, ignore_id=ignore_id, budget=budget
+    )
+    if isinstance(claimed, SelectResult):
+        if hint or weights.weights_file or sides.first or sides.second:
+            raise InvalidInput("a selection takes no --hint, --weights-file, --first or --second")
+        with open_claim(claimed, sources, selecting, reading, connection) as (posed, claimed):
+            check = partial(
+                check, posed.matroids + posed.checks, claimed, objective=posed.objective
+            )
+            verdict = output.deliver(posed.stand_in(), lambda report: check(progress=report))
+    elif selecting != Selecting():
+        raise InvalidInput(f"the options of select do not apply to a {claimed.task} result")
+    else:
+        has_weights = weights.weights_file or getattr(claimed, "weights", None)
+        needed = "weights" in tasks()[claimed.task].verify_options and not has_weights
+        opened = _open(claimed, sources, hint, sides, reading, connection, needs_weights=needed)
+        with opened as (oracles, matched):
+            given = weights.read(labelled_one(*oracles) if oracles[1:] else oracles[0])
+            check = partial(check, oracles, claimed, weights=given, hint=matched)
+            verdict = output.deliver(oracles[0], lambda report: check(progress=report))
     if not verdict:
         raise typer.Exit(ExitCode.FAILED)
 
