@@ -53,6 +53,9 @@ from matroid_client.tasks.packing.result import PackingResult
 from matroid_client.tasks.packing.solve import pack
 from matroid_client.tasks.partition.result import PartitionResult, Witness
 from matroid_client.tasks.partition.solve import partition
+from matroid_client.tasks.selection.objectives import Coverage, FacilityLocation, Medoids
+from matroid_client.tasks.selection.result import SelectResult
+from matroid_client.tasks.selection.solve import select
 from matroid_client.tasks.verification import Verification, verify
 
 __all__ = [
@@ -67,8 +70,10 @@ __all__ = [
     "Comparison",
     "Conflict",
     "CostFunction",
+    "Coverage",
     "Description",
     "Experiment",
+    "FacilityLocation",
     "FunctionOracle",
     "Group",
     "HintReport",
@@ -79,6 +84,7 @@ __all__ = [
     "KeyBudget",
     "LoopError",
     "MatroidError",
+    "Medoids",
     "MissingPackage",
     "NotAMatroid",
     "Oracle",
@@ -94,6 +100,7 @@ __all__ = [
     "Result",
     "ResumeMismatch",
     "Run",
+    "SelectResult",
     "Server",
     "Spending",
     "Usage",
@@ -124,6 +131,7 @@ __all__ = [
     "read_hint",
     "read_weights",
     "save",
+    "select",
     "to_json",
     "verify",
 ]

@@ -13,6 +13,7 @@ FOLDERS = (
     "circuits",
     "intersection",
     "packing",
+    "selection",
     "audit",
 )
 
