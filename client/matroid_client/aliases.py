@@ -2,6 +2,8 @@
 
 import sys
 from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 NAMES_BY_MODULE = {
@@ -11,7 +13,6 @@ NAMES_BY_MODULE = {
     "entrants": "Run",
     "experiments": "Experiment experiment",
     "formats.plot": "plot_comparison",
-    "oracle": "Bill Oracle Reply",
     "results": "BasisResult Interrupted PartitionResult Progress RankResult Result Witness",
     "solve": "max_weight_basis partition rank",
     "tasks.circuits.conflict": "find_circuit",
@@ -22,11 +23,20 @@ NAMES_BY_MODULE = {
 }
 
 
-def install(package: ModuleType) -> None:
-    """Put each name of `package` in its old module, which is made if it is no longer there."""
-    for old, names in NAMES_BY_MODULE.items():
-        path = f"{package.__name__}.{old}"
-        module = sys.modules.setdefault(path, ModuleType(path, __doc__))
-        vars(module).update({name: getattr(package, name) for name in names.split()})
-        parent, _, child = path.rpartition(".")
-        setattr(import_module(parent), child, module)
+class _OldModules(MetaPathFinder, Loader):
+    """Makes such a module when it is imported, out of today's names."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        package, _, old = name.partition(".")
+        if package != __package__ or old not in NAMES_BY_MODULE:
+            return None
+        return ModuleSpec(name, self, is_package=not NAMES_BY_MODULE[old])
+
+    def exec_module(self, module: ModuleType) -> None:
+        public = import_module(f"{__package__}.public")
+        names = NAMES_BY_MODULE[module.__name__.partition(".")[2]].split()
+        vars(module).update({name: getattr(public, name) for name in names})
+
+
+def install() -> None:
+    sys.meta_path.append(_OldModules())

@@ -129,3 +129,17 @@ def test_a_bad_query_is_refused_before_it_is_sent(query):
     with pytest.raises(mc.InvalidInput, match="element"):
         oracle.are_independent([[0], query])
     assert oracle.bill == mc.Bill()
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "from matroid_client.tasks.rank.solve import rank",
+        "import matroid_client as mc; mc.formats.plot.plot_comparison",
+        "from matroid_client import *; rank",
+        "import matroid_client as mc; assert 'rank' in dir(mc) and not hasattr(mc, 'ranks')",
+        "import sys, matroid_client.cli; assert 'numpy' not in sys.modules",
+    ],
+)
+def test_names_load_on_first_use_by_any_route(program):
+    subprocess.run([sys.executable, "-c", program], check=True)
