@@ -24,6 +24,7 @@ def all_useful(chosen: list[int]) -> bool:
 
 
 oracle = mc.FunctionOracle(len(SENSORS), all_useful, weights=PRICES, labels=SENSORS.keys())
+print(mc.audit(oracle).explanation)
 cheapest = mc.max_weight_basis(oracle, minimize=True)
 print(*cheapest.labels, sep="\n")
 print(f"{cheapest.rank} sensors cost {cheapest.weight}, for a bill of {cheapest.bill.cost}")

@@ -25,7 +25,7 @@ from itertools import chain, combinations, islice
 
 import numpy as np
 
-from matroid_client.algorithms.asking import Asking, Random, first_dependent
+from matroid_client.algorithms.asking import Asking, Random, first_dependent, together
 from matroid_client.oracle.axioms import Violation
 from matroid_client.oracle.batch import EMPTY, Group
 from matroid_client.oracle.costs import CostFunction
@@ -43,6 +43,9 @@ _RESERVED_QUERIES = 4
 _HUNTED_AT_ONCE = 8
 # It wants circuits of up to this size. Larger ones are too rare in small sets.
 _TINY_CIRCUIT = 3
+# A small rank makes probes cheap and many, so copies of each search share its requests: one for
+# every so many elements per member of a basis, up to a limit.
+_ELEMENTS_PER_COPY, _MOST_COPIES = 20, 32
 
 Refusals = list[tuple[int, int]]
 """Elements that a growing set refused, each with the size that the set had then."""
@@ -60,8 +63,11 @@ class Prober:
         self._size, self._cost_function, self._random = size, price, random
         self._largest: list[int] = []
         """The largest independent set so far, which every other must be able to grow to match."""
-        self._reserve = self._effort = 0
+        self._reserve = 0
+        self._effort = 0
+        """An audit's, while it grows its first set and so learns what greedy costs."""
         self._step = 1.0
+        """About how far from the end of a shuffled set the last member of a circuit has stood."""
         self.allowance = self.spent = 0
         self.violation: Violation | None = None
         self.saw_every_set = False
@@ -71,23 +77,25 @@ class Prober:
         """Search for at most `effort` times the bill of greedy, or check a tiny ground set."""
         if self._size <= MOST_CHECKED_WHOLE:
             self.allowance = 2 * self._price_of_whole(self._size)
-            return self._search([[self._ask_everything()]])
+            return self._search(self._ask_everything())
         self.allowance = effort * self._size * self._price(1)
-        return self._search([[self._start_from_nothing(effort)], self._three_searches()])
+        return self._search(self._start_from_nothing(effort))
 
     def around(self, allowance: int, answers: Sequence[tuple[Sequence[int], bool]]) -> Asking[None]:
         """Search near sets whose answers are known, for `allowance` or else a small minimum."""
         self.allowance = max(allowance, 2 * self._price_of_whole(_ALWAYS_AFFORDED))
         if self._size <= MOST_CHECKED_WHOLE and self._price_of_whole(self._size) <= self.allowance:
-            return self._search([[self._ask_everything()]])
-        return self._search([[self._start_from(answers)], self._three_searches()])
+            return self._search(self._ask_everything())
+        return self._search(self._start_from(answers))
 
-    def _search(self, stages: Iterable[Sequence[Asking[None]]]) -> Asking[None]:
-        """Run each stage of searches until one finds a violation. Then confirm it and shrink it."""
+    def _search(self, start: Asking[None]) -> Asking[None]:
+        """Run `start` and then the searches, until one finds a violation to confirm and shrink."""
         try:
-            for stage in stages:
-                if not (yield from self._share(stage)):
-                    return
+            if (yield from self._share([start])) and not self.saw_every_set:
+                extra = self._size // (_ELEMENTS_PER_COPY * (len(self._largest) + 1))
+                copies = range(min(1 + extra, _MOST_COPIES))
+                searches = self._wander, self._regrow, self._hunt
+                yield from self._share([together([run() for _ in copies]) for run in searches])
         except _Found as found:
             self.violation, self._effort, self._reserve = found.violation, 0, 0
             yield from self._share([self._confirm_and_shrink(found.violation)])
@@ -96,7 +104,7 @@ class Prober:
         """Serve whichever search has spent least, until one ends. False if the allowance ends."""
         waiting, spent = [next(search, None) for search in searches], [0] * len(searches)
         while (questions := waiting[turn := spent.index(min(spent))]) is not None:
-            cost = sum(map(self._price, questions[0].lengths.tolist()))
+            cost = sum(map(self._price, chain.from_iterable(q.lengths.tolist() for q in questions)))
             if self.spent + cost + self._reserve > self.allowance:
                 return False
             answers = yield questions
@@ -125,8 +133,7 @@ class Prober:
         self.saw_every_set = True
 
     def _start_from_nothing(self, effort: int) -> Asking[None]:
-        if not (yield from self._ask([])):
-            raise _Found(Violation.of("empty", []))
+        yield from self._expect([], within=[])
         self._effort = effort
         members, refusals = yield from self._grow([], self._shuffled_ground_set(), self._size)
         self._effort = 0
@@ -135,35 +142,31 @@ class Prober:
         yield from self._offer_again(members, refusals, self.spent)
 
     def _start_from(self, answers: Sequence[tuple[Sequence[int], bool]]) -> Asking[None]:
+        yield from self._expect([], within=[])
         for elements, answer in answers:
             if (yield from self._ask(elements)) != answer:
                 yield from self._report_change(sorted(elements), not answer, elements)
             members = list(elements)
             if not answer:
-                if not elements:
-                    raise _Found(Violation.of("empty", []))
                 members, refusals = yield from self._grow([], iter(elements), len(elements))
                 if not refusals:
                     raise _Found(Violation.of("repeatable", elements))
                 yield from self._offer_again(members, refusals, self.spent)
             self._set_largest(max(self._largest, members, key=len))
 
-    def _three_searches(self) -> list[Asking[None]]:
-        return [self._wander(), self._regrow(), self._hunt()]
-
     def _wander(self) -> Asking[None]:
+        """Each step asks about one of three things, and then brings in a random element."""
         members = self._largest
         while True:
             # Rules on a least number fail for small parts, and rules on one element for large ones.
-            order, probe = self._shuffled(members), self._random.randint(3)
-            if probe:
+            order, probe = self._shuffled(members), self._random.choice(("less", "any", "same"))
+            if probe != "same":
                 self.parts += 1
-                size = len(order) - 1 if probe == 1 else self._random.randint(len(order) + 1)
+                size = len(order) - 1 if probe == "less" else self._random.randint(len(order) + 1)
                 yield from self._expect(order[:size], within=members)
             elif not (yield from self._ask_as_given([order]))[0]:
                 yield from self._report_change(sorted(members), True, order)
-            inside = set(members)
-            for element in islice((e for e in self._shuffled_ground_set() if e not in inside), 1):
+            if (element := self._outsider(members)) is not None:
                 members = yield from self._bring_in(element, order)
 
     def _regrow(self) -> Asking[None]:
@@ -174,14 +177,13 @@ class Prober:
             )
             self.maximal_sets += 1
             yield from self._offer_again(members, refusals, self.spent - start)
-            inside = set(members)
-            for element in islice((e for e in self._shuffled_ground_set() if e not in inside), 1):
-                if (yield from self._ask([*members, element])):
-                    yield from self._catch_up([*members, element])
-            if len(members) == self._size:
+            if (element := self._outsider(members)) is None:
                 yield from self._expect(members, within=members)
+            elif (yield from self._ask([*members, element])):
+                yield from self._catch_up([*members, element])
 
     def _hunt(self) -> Asking[None]:
+        """Sets grow while all are independent, and shrink when one is not."""
         size, most = 2, _TINY_CIRCUIT
         while True:
             sets = [[*islice(self._shuffled_ground_set(), size)] for _ in range(_HUNTED_AT_ONCE)]
@@ -388,9 +390,11 @@ class Prober:
         if (yield from self._ask(elements)) == (refusing is None):
             return
         whole, part = (within or [], elements) if refusing is None else (elements, refusing)
+        if not part:
+            raise _Found(Violation.of("empty", []))
         if len(whole) == len(part):
             raise _Found(Violation.of("repeatable", whole))
-        raise _Found(Violation.of("subset", whole, part) if part else Violation.of("empty", []))
+        raise _Found(Violation.of("subset", whole, part))
 
     def _report_change(
         self, ascending: Sequence[int], answer: bool, reordered: Sequence[int]
@@ -422,6 +426,10 @@ class Prober:
 
     def _price_of_whole(self, size: int) -> int:
         return 2 * sum(self._price(subset.bit_count()) for subset in range(2**size))
+
+    def _outsider(self, members: list[int]) -> int | None:
+        inside = set(members)
+        return next((e for e in self._shuffled_ground_set() if e not in inside), None)
 
     def _shuffled(self, elements: list[int]) -> list[int]:
         return [elements[place] for place in self._random.permutation(len(elements)).tolist()]

@@ -135,6 +135,11 @@ def test_an_audit_goes_on_after_a_budget_and_with_more_effort_without_paying_twi
         assert found.bill == oracle.bill
 
 
+def test_many_cheap_probes_share_their_requests():
+    bill = mc.audit(KernelOracle({"family": "uniform", "size": 2000, "rank": 3})).bill
+    assert bill.requests < bill.queries / 20
+
+
 def test_verify_probes_an_assumed_oracle_for_at_most_as_much_again_and_a_proven_one_never():
     assumed, proven = at_most(100, 10), KernelOracle({"family": "uniform", "size": 100, "rank": 10})
     result = mc.rank(assumed)

@@ -6,6 +6,9 @@ import networkx as nx
 import pytest
 
 import matroid_client as mc
+from matroid_client.running.meter import Account
+from matroid_client.tasks.basis.verify import check_basis
+from matroid_client.tasks.examiner import Examiner, Refuted
 from tests.support.graphs import graphic
 from tests.support.local import KernelOracle
 
@@ -46,6 +49,7 @@ NO_BASES = {"bases": (), "size": 0, "upper_bound": None, "rank": None, "witness"
 
 TRUE = [
     (best(), "3 elements of weight 10 make a basis of greatest weight, by the weights in the"),
+    (replace(basis_of((0, 1, 3), [1] * 4), weights=None), "of weight 3 make"),
     (basis_of((1, 2, 3), [4, 4, 4, 1]), "greatest weight"),
     (basis_of((1, 2, 3), minimize=True), "least weight"),
     (best(weights=(0.1, 0.2, 0, 0), weight=0.1 + 0.2), "weight 0.3"),
@@ -172,7 +176,19 @@ def test_a_false_claim_is_named(result, cause):
 def test_a_basis_is_judged_by_the_weights_that_are_given_and_its_circuits_by_its_own():
     result = best(circuits=((2, 0, 1),))
     assert "by the weights" not in mc.verify(KITE, result, weights=WEIGHTS).reason
+    assert mc.verify(KITE, replace(result, weight=3), weights=[1, 1, 0.5, 1])
     assert "of weight 9, is left out" in mc.verify(KITE, result, weights=[5, 4, 9, 1]).reason
+
+
+def test_a_result_with_no_weights_is_judged_by_the_matroids_own():
+    weighted = mc.FunctionOracle(4, KITE.is_independent, WEIGHTS, id=KITE.id)
+    verdict = mc.verify(weighted, replace(best(), weights=None))
+    assert verdict.reason == "its 3 elements of weight 10 make a basis of greatest weight"
+
+
+def test_true_circuits_take_the_place_of_larger_queries_and_undecided_elements_cost_nothing():
+    assert mc.verify(KITE, rank_of((0, 1, 3), circuits=((2, 0, 1),))).bill.cost == 3 + 3
+    assert mc.verify(KITE, basis_of((0,), undecided=(1, 2, 3), **STOPPED)).bill.cost == 1
 
 
 def test_a_label_must_be_the_elements_unless_either_side_sees_only_numbers():
@@ -198,6 +214,18 @@ def test_a_hint_saves_on_what_it_knows_and_cannot_justify_a_wrong_result():
         "element 599 is left out"
         in mc.verify(pairs([*groups[:-1], 300]), result, hint=table).reason
     )
+
+
+def test_a_hints_circuit_justifies_nothing_if_it_holds_a_worse_element():
+    oracle = KernelOracle({"family": "partition", "groups": [0, *range(600)], "capacities": 1})
+    weights = [1, 2, *[3] * 599]
+    best = mc.max_weight_basis(oracle, weights)
+    worse = (0, *best.elements[1:])
+    forged = replace(best, elements=worse, labels=tuple(map(str, worse)), weight=best.weight - 1)
+    guesses = [[(1, frozenset({0}))]]
+    examiner = Examiner(oracle, Account(), hint=lambda order, elements: guesses)
+    with pytest.raises(Refuted, match="element 1, of weight 2, is left out"):
+        check_basis(examiner, forged)
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,14 @@ def with_circuit(circuit, **changes):
 def test_a_true_table_is_valid_for_the_basis_and_the_squares_of_its_circuits():
     verdict = mc.verify(ORACLE, TRUE)
     assert verdict
+    assert "a basis of 4 elements" in verdict.reason
     assert verdict.bill.cost == 4 + sum(len(c) + (len(c) - 1) ** 2 for c in CIRCUITS)
+
+
+def test_a_partial_table_is_not_called_a_basis():
+    parts = ((0, 3), (6, 7), (1,), (2,), (4,), (5,))
+    partial = {"circuits": CIRCUITS[1:], "undecided": (2,), "coloops": (), "components": parts}
+    assert "an independent set" in mc.verify(ORACLE, replace(TRUE, exact=False, **partial)).reason
 
 
 @pytest.mark.parametrize(
@@ -69,6 +76,9 @@ def test_a_true_table_is_valid_for_the_basis_and_the_squares_of_its_circuits():
         ({"components": ((0, 3), (1, 2), (6, 7), (4,), (5,))}, "in different components"),
         ({"components": ((0, 1, 2, 3), (6, 7), (4,))}, "leave some elements out"),
         ({"components": (*TRUE.components, ())}, "one of its components is empty"),
+        ({"loops": (5, 99)}, "element 99 in its loops"),
+        ({"components": ((0, 1, 2, 3), (6, 7), (4,), (4,))}, "2 times in its components"),
+        ({"hint": mc.HintReport(8, 0, 1)}, "proposals held"),
         ({"labels": ("0",)}, "1 label for 4 elements"),
         ({"ground_labels": ()}, "0 labels for 8 elements"),
     ],

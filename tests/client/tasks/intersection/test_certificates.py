@@ -104,3 +104,60 @@ def test_a_split_need_only_prove_a_set_best_among_those_that_obey_the_pins():
     without = mc.intersect(*PAIR, WEIGHTS, exclude=[0])
     assert mc.verify(PAIR, without)
     assert "does not prove it best" in mc.verify(PAIR, replace(without, exclude=())).reason
+
+
+@pytest.mark.parametrize(
+    ("goal", "weights", "bound"),
+    [
+        ({}, [9, 3, 4], 9),
+        ({}, [-9, -3, -4], 0),
+        ({}, [0.5, 0.1, 0.2], 0.5),
+        ({"largest": True}, [9, 3, 4], 7),
+        ({"minimize": True}, [1, 3, 4], 7),
+        ({"minimize": True}, [10**400, 3, 4], 7),
+    ],
+)
+def test_the_tightest_bound_is_accepted_and_no_tighter(goal, weights, bound):
+    exact = mc.intersect(*PAIR, weights, **goal)
+    assert exact.bound == bound
+    assert mc.verify(PAIR, exact)
+    assert mc.verify(PAIR, replace(exact, exact=False))
+    tighter = bound + (0.01 if exact.minimize else -0.01)
+    assert "prove the bound" in mc.verify(PAIR, replace(exact, exact=False, bound=tighter)).reason
+
+
+def test_a_bound_on_sets_of_any_size_covers_those_smaller_than_the_answer():
+    found = claiming(mc.intersect(*PAIR, [9, -3, -4]), [1, 2], [9, -3, -4])
+    assert "prove the bound" in mc.verify(PAIR, replace(found, exact=False, bound=8)).reason
+
+
+def test_the_weights_are_the_results_or_else_either_matroids_or_else_all_one():
+    weighted = mc.FunctionOracle(3, PAIR[1].is_independent, WEIGHTS)
+    for pair, weight in ([PAIR[0], weighted], 9), ([weighted, PAIR[0]], 9), (PAIR, 2):
+        verdict = mc.verify(pair, mc.intersect(*pair))
+        assert verdict.reason.endswith(
+            f"{weight} make the heaviest common independent set of any size"
+        )
+    result = mc.intersect(*PAIR, WEIGHTS)
+    assert mc.verify(PAIR, result).reason.endswith("by the weights in the result")
+    assert mc.verify(PAIR, result, weights=WEIGHTS).reason.endswith("any size")
+
+
+@pytest.mark.parametrize(
+    ("weights", "claimed", "is_valid"),
+    [([0, 1e17, 1.0], 1e17, True), ([0, 10**17, 1], 10**17, False), ([0, 0.1, 0.2], 0.31, False)],
+)
+def test_only_a_total_of_decimals_may_be_rounded(weights, claimed, is_valid):
+    result = replace(mc.intersect(*PAIR, weights), weight=claimed, bound=claimed)
+    assert mc.verify(PAIR, result).valid == is_valid
+
+
+def test_a_scale_that_leaves_fractions_is_rejected():
+    result = mc.intersect(*PAIR, [0.9, 0.3, 0.4])
+    assert "scale" in mc.verify(PAIR, with_split(result, scale=1)).reason
+
+
+def test_matroids_of_different_sizes_are_rejected():
+    other = mc.FunctionOracle(4, lambda chosen: True)
+    verdict = mc.verify([PAIR[0], other], mc.intersect(*PAIR), ignore_id=True)
+    assert "have 3 and 4 elements" in verdict.reason
