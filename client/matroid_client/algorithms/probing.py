@@ -68,6 +68,7 @@ class Prober:
         """An audit's, while it grows its first set and so learns what greedy costs."""
         self._step = 1.0
         """About how far from the end of a shuffled set the last member of a circuit has stood."""
+        self._has_tried_a_loop = False
         self.allowance = self.spent = 0
         self.violation: Violation | None = None
         self.saw_every_set = False
@@ -195,11 +196,21 @@ class Prober:
             circuit = yield from self._tiny_circuit(sets[answers.index(False)], most)
             if circuit:  # From now on only smaller ones are news, but pairs always are.
                 most = max(2, len(circuit) - 1)
+            if len(circuit) == 1 and not self._has_tried_a_loop:
+                self._has_tried_a_loop = True
+                yield from self._seek_partner(circuit[0])
             members = self._largest
             for element in circuit:
                 if element not in members:
                     order = sorted(self._shuffled(members), key=lambda e: e not in circuit)
                     members = yield from self._bring_in(element, order)
+
+    def _seek_partner(self, loop: int) -> Asking[None]:
+        """An element that is refused alone may really be one that needs another."""
+        others = (element for element in range(self._size) if element != loop)
+        while pairs := [[loop, other] for other in islice(others, _HUNTED_AT_ONCE)]:
+            if any(answers := (yield from self._ask_each(pairs))):
+                raise _Found(Violation.of("subset", pairs[answers.index(True)], [loop]))
 
     def _tiny_circuit(self, dependent: list[int], most: int) -> Asking[list[int]]:
         """A circuit in a dependent set, or [] as soon as it proves larger than `most`."""
