@@ -21,7 +21,7 @@ from matroid_client.hints.hint import Hint
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
 from matroid_client.tasks import verification
-from matroid_client.tasks.intersection.ground_set import labelled_one
+from matroid_client.tasks.intersection.solve import labelled_one
 from matroid_client.tasks.registry import tasks
 from matroid_client.tasks.selection.result import SelectResult
 

@@ -1,5 +1,6 @@
 """Intersect two matroids: check the arguments, drive the algorithm and report what it proved."""
 
+import logging
 import math
 import os
 from collections.abc import Callable, Sequence
@@ -13,6 +14,7 @@ from matroid_client.arguments import (
     Chosen,
     Pins,
     Weights,
+    are_numbers,
     checked_pins,
     checked_weights,
     whole_number,
@@ -20,7 +22,7 @@ from matroid_client.arguments import (
 from matroid_client.errors import InvalidInput
 from matroid_client.hints.checker import Checker
 from matroid_client.hints.opening import HintSource, open_hint
-from matroid_client.oracle.protocol import Oracle
+from matroid_client.oracle.protocol import Oracle, checked_oracle
 from matroid_client.running.driver import Job, Outcome, drive
 from matroid_client.running.results import Progress
 from matroid_client.running.resume.job import Method
@@ -28,10 +30,14 @@ from matroid_client.tasks.conflicts import require_together
 from matroid_client.tasks.intersection.algorithms import REVISION
 from matroid_client.tasks.intersection.algorithms.pricing import Pricing
 from matroid_client.tasks.intersection.algorithms.side import Side
-from matroid_client.tasks.intersection.ground_set import labelled_one, warn_of_order
 from matroid_client.tasks.intersection.objective import Objective
 from matroid_client.tasks.intersection.result import IntersectionResult, WeightSplit
 from matroid_client.tasks.intersection.state import IntersectionState
+from matroid_common.text import counted, quoted
+
+log = logging.getLogger("matroid_client")
+
+_ADVICE = "elements are matched by number, so list them in the same order"
 
 
 def intersect(
@@ -91,7 +97,7 @@ def intersect(
         )
     labels = labelled_one(first, second).labels
     pins = checked_pins(include, exclude, labels)
-    warn_of_order(first, second)
+    _warn_of_order(first, second)
     given = None if weights is None else checked_weights(weights, first.size, labels)
     used = given or first.weights or second.weights or [1] * first.size
     largest, minimize, seed = (
@@ -179,3 +185,52 @@ def _rounded_up(bound: Fraction) -> float:
         return math.ceil(bound)
     nearest = float(bound)
     return nearest if Fraction(repr(nearest)) >= bound else math.nextafter(nearest, math.inf)
+
+
+def labelled_one(first: Oracle, second: Oracle) -> Oracle:
+    """The oracle whose labels name the elements. Refuses two that do not correspond by number."""
+    checked_oracle(first, "the first matroid")
+    checked_oracle(second, "the second matroid")
+    if first.size != second.size:
+        raise InvalidInput(
+            f"the first matroid has {counted(first.size, 'element')} and the second has "
+            f"{second.size:,}; they must have the same elements in the same order"
+        )
+    one, two = first.labels, second.labels
+    if one is two:  # as an assignment's are, which may be millions
+        return first
+    if are_numbers(one):
+        return second
+    if not are_numbers(two) and len(set(two)) == len(two) and set(one) == set(two):
+        if moved := _moved_label(one, two):
+            raise InvalidInput(
+                f"the two matroids have the same labels in another order: {moved}; {_ADVICE}"
+            )
+    return first
+
+
+def _warn_of_order(first: Oracle, second: Oracle) -> None:
+    """Report signs of another order that fall short of proof."""
+    one, two = first.labels, second.labels
+    if one is two and first.weights is second.weights:
+        return
+    # Two graphs on the same vertices may well share some labels by chance.
+    if not (are_numbers(one) or are_numbers(two)) and 2 * len({*one} & {*two}) > len(one):
+        if moved := _moved_label(one, two):
+            log.warning("%s; %s", moved, _ADVICE)
+            return
+    own, others = list(first.weights or ()), list(second.weights or ())
+    if own != others and sorted(own) == sorted(others):
+        log.warning("the two matroids have the same weights in another order; %s", _ADVICE)
+
+
+def _moved_label(one: Sequence[str], two: Sequence[str]) -> str | None:
+    """The first label that both have in different places, in words."""
+    place = {label: element for element, label in enumerate(two)}
+    for element, label in enumerate(one):
+        if label != two[element] and label in place:
+            return (
+                f"{quoted(label)} is element {element} of the first matroid and element "
+                f"{place[label]} of the second"
+            )
+    return None
