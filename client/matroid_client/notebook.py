@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
 from itertools import islice
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from matroid_client.errors import OracleError
@@ -31,6 +32,11 @@ class GroundSet(Oracle):
     def __init__(self, oracle: Oracle) -> None:
         super().__init__(oracle.size, id=oracle.id)
         self._labels, self._weights = oracle.labels, oracle.weights
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Results are pickled and copied, and a cost function cannot be.
+        known = {"size": self.size, "id": self.id, "labels": self.labels, "weights": self.weights}
+        return GroundSet, (SimpleNamespace(**known),)
 
     @property
     def labels(self) -> Sequence[str]:
