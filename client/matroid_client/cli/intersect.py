@@ -12,8 +12,7 @@ from matroid_client.cli.reading import Reading, Weights
 from matroid_client.cli.sides import SideOptions, open_pair
 from matroid_client.cli.solving import solve
 from matroid_client.errors import InvalidInput
-from matroid_client.tasks.intersection.ground_set import labelled_one
-from matroid_client.tasks.intersection.solve import intersect
+from matroid_client.tasks.intersection.solve import intersect, labelled_one
 
 
 def command(
