@@ -53,6 +53,8 @@ def familiar_names(source: Source, row: Row) -> int:
     """How many of a row's cells are usual column names, or ones that the options ask for."""
     asked = set(map(plain, source.options.column_names()))
     names = {cell for cell in row if cell and not cell.isdigit()}
+    if not any(name[:1].isdigit() for name in asked):  # Most cells of a wide table are numbers.
+        names = {name for name in names if not name.lstrip("-")[:1].isdigit()}
     return sum(meaning(name) in KNOWN or plain(name) in asked for name in names)
 
 

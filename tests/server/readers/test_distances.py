@@ -189,6 +189,13 @@ def test_latitude_and_longitude_give_great_circles(header, order, points):
     assert "--points" in refusal(content)
 
 
+def test_python_may_give_a_list_and_a_number(remote, tmp_path):
+    (file := tmp_path / "places.csv").write_text("x,y\n0,0\n3,4\n")
+    assert list(remote.host(file, "two-points", points=["x", 2]).weights) == [5]
+    file.write_text(square(-1))
+    assert list(remote.host(file, "two-roads", no_link=-1).weights) == [5, 3]
+
+
 def test_points_with_one_name_or_one_place_stay_apart():
     content = "name,x,y\np,0,0\np,0,0\nNaN,3,4\n"
     assert reading(content, points="x,y").definition.weights == [0, 5, 5]
@@ -316,6 +323,7 @@ def test_the_other_kinds_of_tsplib_instance(rest, expected):
     ("old", "new", "cause"),
     [
         (" 2 3 4\nEOF\n", "", "declares 2 nodes and holds 1; is it cut off?"),
+        ("NODE_COORD_SECTION\n 1 0 0\n 2 3 4\nEOF\n", "", "has no NODE_COORD_SECTION"),
         ("EUC_2D", "XRAY1", "the EDGE_WEIGHT_TYPE is 'XRAY1'"),
         ("2 3 4", "2 3,5 4", "line 8: expected numbers with a decimal point"),
         ("2 3 4", "2 nan 4", "line 8: expected numbers"),

@@ -324,7 +324,8 @@ def _without_margins(
 
 
 def _is_entry(cell: str) -> bool:
-    return is_number(cell) or cell.lower() in NO_NUMBER or cell.lower() in _MARKS
+    value = _value(cell)
+    return isinstance(value, float) or value in NO_NUMBER or value in _MARKS
 
 
 def _is_edge(cell: str) -> bool:

@@ -289,6 +289,12 @@ def _floats(number: int, words: list[str]) -> Floats:
     raise bad_line(number, " ".join(words), "numbers with a decimal point")
 
 
+def _is_tsplib(source: Source) -> bool:
+    """A table's title may have a line such as "Name: roads" too."""
+    keywords = set(map(str.upper, _TSPLIB.findall(source.head)))
+    return "EDGE_WEIGHT_TYPE" in keywords or bool(keywords and _SECTION.search(source.head))
+
+
 def _read_tsplib(source: Source) -> Table:
     instance = _Instance(source)
     kind, rule = instance.value("TYPE"), instance.value("EDGE_WEIGHT_TYPE")
@@ -373,6 +379,6 @@ TSPLIB = Format(
     name="tsplib",
     title="TSPLIB",
     suffixes=(".tsp", ".atsp", ".vrp", ".hcp"),
-    recognises=lambda source: _TSPLIB.search(source.head) and _SECTION.search(source.head),
+    recognises=_is_tsplib,
     read=_read_tsplib,
 )
