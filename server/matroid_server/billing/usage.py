@@ -4,10 +4,9 @@ import csv
 import io
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from operator import attrgetter, sub
+from operator import attrgetter
 from typing import Any, Literal, Self
 
 from sqlalchemy import ColumnElement, Connection, func, select, true
@@ -29,7 +28,12 @@ _COLUMNS = ("period", "key", "matroid", "algorithm", *_AMOUNTS)
 _FOREVER = 10**9
 _FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 
-Amounts = Sequence[int]
+# Rows are fetched this many at a time, so that the garbage collector never has to visit them all.
+_ROWS_AT_ONCE = 200
+
+Reading = tuple[int, ...]
+"""An hour, and a line's four amounts at its start."""
+_BEGINNING: Reading = (-_FOREVER, 0, 0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -148,20 +152,29 @@ def to_csv(usage: Usage) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow((*_COLUMNS, "note"))
-    amounts = attrgetter(*_AMOUNTS)
+    amounts, inert = attrgetter(*_AMOUNTS), cache(_inert)
     for line in usage.usage:
         note = "spent before the ledger kept dates" if line.period == UNDATED else ""
-        writer.writerow((line.period or whole, *_names(line), *amounts(line), note))
+        writer.writerow(
+            (
+                line.period or whole,
+                line.key,
+                line.matroid,
+                inert(line.algorithm),
+                *amounts(line),
+                note,
+            )
+        )
     for line in usage.undated or ():
         note = f"left out: a cost of {line.cost} from before the ledger kept dates"
-        writer.writerow((UNDATED, *_names(line), 0, 0, 0, 0, note))
+        writer.writerow((UNDATED, line.key, line.matroid, inert(line.algorithm), 0, 0, 0, 0, note))
     # Without the mark, Excel takes UTF-8 for the local code page.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
-def _names(line: Total) -> tuple[str, str, str]:
+def _inert(algorithm: str) -> str:
     """Callers name their algorithms freely, and a spreadsheet must not run one as a formula."""
-    return line.key, line.matroid, "'" * bool(_FORMULA.match(line.algorithm)) + line.algorithm
+    return f"'{algorithm}" if _FORMULA.match(algorithm) else algorithm
 
 
 def _budget(key: Key) -> Budget:
@@ -203,38 +216,29 @@ class _Meters:
         self._chosen = chosen
 
     def undated(self) -> list[Total]:
-        return [
-            self._total(number, amounts, UNDATED)
-            for number, (_, amounts) in self._next_from(-_FOREVER).items()
-            if any(amounts)
-        ]
+        firsts = self._next_from(-_FOREVER).items()
+        lines = (_between(self._lines[n], _BEGINNING, first, UNDATED) for n, first in firsts)
+        return [line for line in lines if line.requests]
 
     def dated(self, hours: range, by: Period | None) -> list[Total]:
         """In the order of the periods, and within each the oldest line first."""
         closing = self._next_from(hours.stop)
         within = self._beginning_periods(hours, by) if by else {}
         period_of = cache(by.name_of) if by else lambda _: None
-        found = []
-        for number, opening in self._next_from(hours.start).items():
-            if opening[0] >= hours.stop:
+        found: dict[str | None, list[Total]] = defaultdict(list)
+        for number, start in self._next_from(hours.start).items():
+            if start[0] >= hours.stop:
                 continue
-            starts: dict[str | None, Amounts] = {}
-            for hour, amounts in opening, *within.get(number, ()):
-                starts.setdefault(period_of(hour), amounts)
-            _, *ends = *starts.values(), closing[number][1]
-            for (period, start), end in zip(starts.items(), ends, strict=True):
-                found.append(self._total(number, map(sub, end, start), period))
-        return sorted(found, key=lambda total: total.period or "")
+            line, period = self._lines[number], period_of(start[0])
+            for reading in sorted(within.get(number, ())):
+                if (following := period_of(reading[0])) != period:
+                    found[period].append(_between(line, start, reading, period))
+                    start, period = reading, following
+            found[period].append(_between(line, start, closing[number], period))
+        return [total for period in sorted(found, key=str) for total in found[period]]
 
-    def _total(self, number: int, amounts: Amounts | Iterator[int], period: str | None) -> Total:
-        line = self._lines[number]
-        cost, queries, elements, requests = amounts
-        return Total(
-            line.key, line.matroid, line.algorithm, cost, queries, elements, requests, period
-        )
-
-    def _next_from(self, hour: int) -> dict[int, tuple[int, Amounts]]:
-        """Each line's first reading at this hour or later, with its hour."""
+    def _next_from(self, hour: int) -> dict[int, Reading]:
+        """Each line's first reading at this hour or later."""
         later = readings.alias()
         first = select(func.min(later.c.hour)).where(
             later.c.line == totals.c.number, later.c.hour >= hour
@@ -247,26 +251,34 @@ class _Meters:
         rows = self._connection.execute(query.where(self._chosen).order_by(totals.c.number))
         now = attrgetter(*_AMOUNTS)
         return {
-            number: (_FOREVER, now(self._lines[number])) if at is None else (at, amounts)
+            number: (_FOREVER, *now(self._lines[number])) if at is None else (at, *amounts)
             for number, at, *amounts in rows
         }
 
-    def _beginning_periods(self, hours: range, by: Period) -> dict[int, list[tuple[int, Amounts]]]:
-        """Each line's readings that are its first of a period, in order of time."""
+    def _beginning_periods(self, hours: range, by: Period) -> dict[int, list[Reading]]:
+        """Each line's readings that are its first of a period."""
         query = select(readings.c.line, readings.c.hour, *readings.c[_AMOUNTS]).where(
             readings.c.line.in_(select(totals.c.number).where(self._chosen)),
-            readings.c.level.in_(range(by.level, len(Period))),
             readings.c.hour >= hours.start,
             readings.c.hour < hours.stop,
         )
-        rows = self._connection.execute(query.limit(MAX_STATEMENT_ROWS + 1)).all()
-        if len(rows) > MAX_STATEMENT_ROWS:
+        if by is not Period.HOUR:
+            query = query.where(readings.c.level.in_(range(by.level, len(Period))))
+        found: dict[int, list[Reading]] = defaultdict(list)
+        result = self._connection.execute(query.limit(MAX_STATEMENT_ROWS + 1))
+        for rows in result.partitions(_ROWS_AT_ONCE):
+            for row in rows:
+                found[row[0]].append(row[1:])
+        if sum(map(len, found.values())) > MAX_STATEMENT_ROWS:
             raise LimitExceeded(
                 "limit-exceeded",
                 f"the statement has more than {MAX_STATEMENT_ROWS:,} rows, which is the limit; "
                 "ask for a shorter range, longer periods or one key",
             )
-        found: dict[int, list[tuple[int, Amounts]]] = defaultdict(list)
-        for row in rows:
-            found[row[0]].append((row[1], row[2:]))
-        return {number: sorted(taken) for number, taken in found.items()}
+        return found
+
+
+def _between(line: Total, start: Reading, end: Reading, period: str | None) -> Total:
+    cost, queries = end[1] - start[1], end[2] - start[2]
+    elements, requests = end[3] - start[3], end[4] - start[4]
+    return Total(line.key, line.matroid, line.algorithm, cost, queries, elements, requests, period)

@@ -2,7 +2,7 @@
 
 import { afterEachAnswer, offerMatroids } from "./asking.js";
 import {
-  Failure, bar, byId, counted, dateText, digits, fill, hasKey, make, parse, requestText, server, setKey, setText,
+  Failure, bar, byId, counted, dateWriter, digits, fill, hasKey, make, parse, requestText, server, setKey, setText,
 } from "./page.js";
 import { chosenRange, forgetSpending, offerRanges, showSpending, usagePath } from "./spending.js";
 
@@ -11,6 +11,7 @@ const REFRESH_MS = 2000;
 const REST_FACTOR = 10;
 // The same share of a budget as in the alert BudgetNearlySpent.
 const NEARLY_SPENT = 0.9;
+const dayAndMonth = dateWriter({ day: "numeric", month: "long" });
 
 let round = 0; // Replies to an earlier round may be for another key or range, and are dropped.
 let timer;
@@ -92,7 +93,7 @@ function showBudgets(budgets) {
   byId("no-budgets").hidden = budgets.length > 0;
   fill("budgets", budgets.map(({ key, budget, spent, remaining, renews_on }) => {
     const nearly = Number(spent) >= NEARLY_SPENT * Number(budget);
-    const renewal = renews_on && dateText(new Date(renews_on), { day: "numeric", month: "long" });
+    const renewal = renews_on && dayAndMonth(new Date(renews_on));
     return make(
       "li",
       make("strong", key),

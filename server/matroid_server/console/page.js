@@ -91,11 +91,12 @@ export function fill(id, children) {
   byId(id).replaceChildren(fragment);
 }
 
-export const digits = (number) => number.toLocaleString("en");
+export const digits = new Intl.NumberFormat("en").format;
 
 export const counted = (count, noun) => `${digits(count)} ${noun}${Number(count) === 1 ? "" : "s"}`;
 
-export const dateText = (date, parts) => date.toLocaleString("en-GB", { ...parts, timeZone: "UTC" });
+/** A function that writes these parts of a date. Making one takes far longer than using it. */
+export const dateWriter = (parts) => new Intl.DateTimeFormat("en-GB", { ...parts, timeZone: "UTC" }).format;
 
 /** `part` as a percentage of `whole`, for a style. */
 export const percent = (part, whole) => `${whole ? Math.min((100 * Number(part)) / Number(whole), 100) : 0}%`;

@@ -1,6 +1,6 @@
 // Spending in a range of dates: its totals, a chart over time, its shares, and its statement.
 
-import { bar, byId, dateText, digits, fill, make, now, percent, request, setText } from "./page.js";
+import { bar, byId, dateWriter, digits, fill, make, now, percent, request, setText } from "./page.js";
 
 const SPLITS = ["key", "matroid", "algorithm"];
 // More colours than this are hard to tell apart, so the smaller spenders share grey.
@@ -12,20 +12,20 @@ const PERIODS = {
   hour: {
     after: (d, steps) => new Date(d).setUTCHours(d.getUTCHours() + steps, 0, 0, 0),
     name: (d) => d.toISOString().replace(".000", ""),
-    short: { hour: "2-digit", minute: "2-digit" },
-    long: { day: "numeric", month: "long", hour: "2-digit", minute: "2-digit" },
+    short: dateWriter({ hour: "2-digit", minute: "2-digit" }),
+    long: dateWriter({ day: "numeric", month: "long", hour: "2-digit", minute: "2-digit" }),
   },
   day: {
     after: (d, steps) => Date.UTC(d.getUTCFullYear(), d.getUTCMonth(), d.getUTCDate() + steps),
     name: (d) => d.toISOString().slice(0, 10),
-    short: { day: "numeric", month: "short" },
-    long: { day: "numeric", month: "long", year: "numeric" },
+    short: dateWriter({ day: "numeric", month: "short" }),
+    long: dateWriter({ day: "numeric", month: "long", year: "numeric" }),
   },
   month: {
     after: (d, steps) => Date.UTC(d.getUTCFullYear(), d.getUTCMonth() + steps),
     name: (d) => d.toISOString().slice(0, 7),
-    short: { month: "short", year: "numeric" },
-    long: { month: "long", year: "numeric" },
+    short: dateWriter({ month: "short", year: "numeric" }),
+    long: dateWriter({ month: "long", year: "numeric" }),
   },
 };
 const after = (by, date, steps) => new Date(PERIODS[by].after(date, steps));
@@ -47,7 +47,7 @@ export function offerRanges() {
   months.label = "One month";
   for (let back = 0; back < MONTHS_OFFERED; back++) {
     const month = after("month", now(), -back);
-    months.append(new Option(dateText(month, PERIODS.month.long), PERIODS.month.name(month)));
+    months.append(new Option(PERIODS.month.long(month), PERIODS.month.name(month)));
   }
   fill("range", [...Object.entries(LATEST).map(([value, [label]]) => new Option(label, value)), months]);
   byId("range").value = "month";
@@ -136,13 +136,13 @@ function drawChart(rows, { by, since, until }, colourOf) {
       element.appendChild(make(`span.${colour}`)).style.height = percent(cost, top);
     }
     element.addEventListener("pointerenter", () => pointAt(index));
-    return { element, words: `${dateText(starts[index], period.long)}: ${digits(sum(stack, "cost"))}` };
+    return { element, words: `${period.long(starts[index])}: ${digits(sum(stack, "cost"))}` };
   });
   fill("bars", columns.map((column) => column.element));
   const notation = top < 1e15 ? "compact" : "scientific";
   const tick = (value) => value.toLocaleString("en", { notation, maximumSignificantDigits: 3 });
   fill("scale", [top, top / 2, 0].map((value) => make("span", tick(value))));
-  fill("dates", [starts[0], starts.at(-1)].map((start) => make("span", dateText(start, period.short))));
+  fill("dates", [starts[0], starts.at(-1)].map((start) => make("span", period.short(start))));
   pointAt(pointedAt);
 }
 

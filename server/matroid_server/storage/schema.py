@@ -115,6 +115,7 @@ readings = Table(
     Column("elements", Amount, nullable=False),
     Column("requests", BigInteger, nullable=False),
     Index("ix_readings_level", "line", "level", "hour"),
+    sqlite_with_rowid=False,  # keeps a line's readings together on disk
 )
 
 # The requests with an Idempotency-Key that were charged lately. `issued` is in Unix seconds.

@@ -52,7 +52,10 @@ CREATE TABLE readings (
 	requests BIGINT NOT NULL,
 	PRIMARY KEY (line, hour),
 	FOREIGN KEY(line) REFERENCES totals (number)
-);
+)
+ WITHOUT ROWID
+
+;
 INSERT INTO "readings" VALUES(1,493055,2,'3',2,'3',2);
 INSERT INTO "readings" VALUES(1,493056,2,'5',3,'5',3);
 INSERT INTO "readings" VALUES(1,493061,0,'8',5,'8',4);

@@ -24,5 +24,6 @@ def upgrade() -> None:
         sa.Column("queries", sa.BigInteger, nullable=False),
         sa.Column("elements", sa.Text, nullable=False),
         sa.Column("requests", sa.BigInteger, nullable=False),
+        sqlite_with_rowid=False,
     )
     op.create_index("ix_readings_level", "readings", ["line", "level", "hour"])
