@@ -27,15 +27,20 @@ DEFINITIONS = {
     "graph": GRAPH | {"weights": distinct_weights(SIZE)},
     "groups": {"family": "partition", "groups": [e % 50 for e in range(SIZE)], "capacities": 1},
 }
-ARGUMENTS = {name: ["{graph}"] for name in tasks()} | {"intersect": ["{graph}", "{groups}"]}
+# `assign` is `intersect` on a file, so it has no shared ledger to compare its bill with.
+ARGUMENTS = {name: ["{graph}"] for name in tasks() if name != "assign"} | {
+    "intersect": ["{graph}", "{groups}"],
+    "select": ["{table}", "--within", "{graph}", "--weight-column", "weight"],
+}
 every_task = pytest.mark.parametrize("task", ARGUMENTS)
 
 
 @pytest.fixture(scope="module")
-def urls(server):
-    return {
-        name: server.put(f"paid-{name}", definition) for name, definition in DEFINITIONS.items()
-    }
+def urls(server, tmp_path_factory):
+    table = tmp_path_factory.mktemp("paid") / "table.csv"
+    table.write_text("".join(f"{cell}\n" for cell in ("weight", *distinct_weights(SIZE))))
+    hosted = {name: server.put(f"paid-{name}", each) for name, each in DEFINITIONS.items()}
+    return hosted | {"table": str(table)}
 
 
 def start(task, urls, *options, file_limit=None, **streams):
