@@ -189,7 +189,9 @@ def _weight_column(table: Table, key: tuple[int, ...]) -> int:
     ]
     found = [column for column in free if names_weights(table.names[column])]
     found = found or [column for column in numeric if meaning(table.names[column]) in WEIGHT]
-    found = found or [c for c in numeric if table.names[c] or not any(table.names)] or numeric
+    # A first column that counts the rows may have got its name from a header that is too short.
+    named = [c for c in numeric if table.names[c] and (c or not count_up(table.columns[0]))]
+    found = found or named or numeric
     if len(found) > 1:
         raise unreadable(
             f"{table.titles(found)} could be the weights; call just one 'weight' in a header"

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import permutations, zip_longest
+from itertools import permutations
 from typing import NamedTuple
 
 from matroid_common.tables import vocabulary
@@ -12,12 +12,10 @@ from matroid_common.tables.numbers import count_up, is_number, is_value
 from matroid_common.tables.source import Source
 from matroid_common.tables.table import SAMPLE_ROWS, Row, Sheet, Table, extent, filled
 from matroid_common.tables.vocabulary import (
-    ERRORS,
     KNOWN,
     MISSING,
     are_automatic,
     is_end,
-    is_unit,
     meaning,
     pair_stem,
     plain,
@@ -28,8 +26,6 @@ from matroid_common.text import quoted
 _HABIT = 3
 # A pair of names is looked for among this many.
 _PAIRED_COLUMNS = 6
-# Titles are short, so a header and its units are among the first rows.
-_LAST_UNITS_ROW = 12
 
 # What such a column is called once it has been read back and saved again.
 _ROW_NAMES = frozenset({"", "level0", "index", "rownames", "rowname", "#"})
@@ -37,10 +33,6 @@ _ROW_NAMES = frozenset({"", "level0", "index", "rownames", "rowname", "#"})
 _UNNAMED = re.compile(r"(Unnamed\W+0(\.\d+)*|\.\.\.1|__index_level_\d__)([._][xy])?", re.I)
 # So do R, data.table, Spark, Excel, QGIS and SAS, but a user may also have chosen one of these.
 _MADE_UP = re.compile(r"X(\.\d+)*(\.[xy])?|X1(_\d)?|V1|_c0|Column1|field_1|VAR1|\.\.\.\d+")
-# What a row of units may say of a column of words.
-_KINDS_OF_TEXT = frozenset(
-    {"name", "id", "text", "string", "str", "code", "label", "unit", "units"}
-)
 
 
 class Top(NamedTuple):
@@ -366,57 +358,3 @@ def was_row_numbers(table: Table, column: int) -> bool:
     if is_leading and (column > 0 or numbers == sorted(numbers)):
         return True
     return count_up(list(map(str, sorted(numbers))))
-
-
-def find_units(source: Source, sheet: Sheet) -> int | None:
-    """The row that gives the columns' units, such as km and EUR. The header is above it."""
-    rows = sheet.rows[:SAMPLE_ROWS]
-    for index in range(1, min(len(rows) - 1, _LAST_UNITS_ROW)):
-        names, row = rows[index - 1 : index + 1]
-        if any(map(is_value, names)) or any(map(is_value, row)) or filled(names) < 2:
-            continue
-        if extent(row) <= len(names) + 1 and _are_units(
-            source, sheet, names, row, rows[index + 1 :]
-        ):
-            return index
-    return None
-
-
-def _are_units(source: Source, sheet: Sheet, names: Row, row: Row, below: list[Row]) -> bool:
-    if (
-        not all(is_unit(cell) or cell in MISSING for cell in row)
-        and familiar_names(source, row) > 2
-    ):
-        return False  # This is the header, and a title is above it.
-    columns = [
-        [c for c in cells if c not in MISSING] for cells in zip_longest(*below, fillvalue="")
-    ]
-    measured = {i for i, cells in enumerate(columns) if cells and _are_values(cells)}
-    said = {i: cell for i, cell in enumerate(row) if cell not in MISSING and cell not in ERRORS}
-    if sheet.delimiter == " " and len(row) < len(columns):  # The gaps are not written.
-        return bool(measured and said) and all(is_unit(c) and len(c) > 1 for c in said.values())
-    if set(row) <= {"", "-", "\u2013"} and measured and extent(names) > max(measured):
-        return "" in row[: len(columns)] or len(measured) < len(columns)  # Nothing has a unit.
-    units = [cell for i, cell in said.items() if i in measured]
-    others = {i: cell for i, cell in said.items() if i not in measured}
-    if not units or any(i >= len(columns) or cell in columns[i] for i, cell in others.items()):
-        return False
-    if extent(names) < max(said) + 1:
-        return False
-    if any(map(is_unit, units)):
-        # Among numbered vertices, "s, t" is an edge and not seconds and tonnes.
-        if len(columns) == 2 and is_end(names[-1]) and all(len(cell) == 1 for cell in units):
-            return False
-        return all(
-            (is_unit(cell) and (i in measured or len(cell) > 1))
-            or plain(cell) in _KINDS_OF_TEXT | vocabulary.NOUNS
-            or cell == names[i]
-            for i, cell in said.items()
-        )
-    # Unknown words will do where the row has none of the names that an element needs.
-    return not others and len(measured) < len(columns) and familiar_names(source, names) > 1
-
-
-def _are_values(cells: list[str]) -> bool:
-    """Whether the first is one, and so are most. A stray word among them is reported later."""
-    return is_value(cells[0]) and 2 * sum(map(is_value, cells[:_HABIT])) > len(cells[:_HABIT])

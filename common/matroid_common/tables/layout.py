@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import zip_longest
 
 from matroid_common.tables import limits
 from matroid_common.tables.delimited import read_text
@@ -11,7 +12,6 @@ from matroid_common.tables.header import (
     count_row_names,
     familiar_names,
     find_top,
-    find_units,
     lacks_first_name,
     marks_row_names,
     top_above,
@@ -20,7 +20,7 @@ from matroid_common.tables.numbers import is_value
 from matroid_common.tables.source import Source
 from matroid_common.tables.table import SAMPLE_ROWS, Row, Sheet, Table, extent, filled
 from matroid_common.tables.totals import without_totals
-from matroid_common.tables.vocabulary import MISSING, is_end
+from matroid_common.tables.vocabulary import ERRORS, MISSING, NOUNS, is_end, is_unit, plain
 from matroid_common.tables.workbook import read_workbook
 from matroid_common.text import quoted
 
@@ -40,6 +40,14 @@ _CAPTION = re.compile(
 )
 # After an empty line, these too begin a note: "Units: km", "* estimated" and "[1] See".
 _REMARK = re.compile(r"[^\W\d][\w ]{1,30}:(?:\s|$)|[*†]|[(\[]\w[)\]] \w")
+
+# Titles are short, so a header and its units are among the first rows.
+_LAST_UNITS_ROW = 12
+_FIRST_VALUES = 3
+# What a row of units may say of a column of words.
+_KINDS_OF_TEXT = frozenset(
+    {"name", "id", "text", "string", "str", "code", "label", "unit", "units"}
+)
 
 
 def read_table(source: Source) -> Table:
@@ -69,7 +77,12 @@ def find_table(source: Source, sheet: Sheet, first: int | None = None) -> Table:
         body = _without_repeats(source, names, body)
     body = without_footer(source, body)
     if has_header:
-        is_marked = first is not None or marks_row_names(sheet, start)
+        # Where the data are known, numbers before them can only be the rows' own.
+        is_marked = (
+            marks_row_names(sheet, start)
+            if first is None
+            else all(row[0].isdigit() for row in body.rows)
+        )
         if lacks_first_name(source, names, body, is_marked):
             names = ["", *names]
         if first is None:
@@ -82,7 +95,7 @@ def find_table(source: Source, sheet: Sheet, first: int | None = None) -> Table:
 def _units_row(source: Source, sheet: Sheet, first: int | None) -> int | None:
     """The row of units, unless the user or the caller knows the header to be elsewhere."""
     given = source.options.header
-    if given == "no" or (units := find_units(source, sheet)) is None:
+    if given == "no" or (units := _find_units(source, sheet)) is None:
         return None
     is_elsewhere = given not in (None, "yes", str(sheet.places[units - 1]))
     return None if is_elsewhere or first not in (None, units + 1) else units
@@ -239,3 +252,59 @@ def _words(row: Row) -> int:
 
 def _text(row: Row) -> str:
     return " ".join(filter(None, row))
+
+
+def _find_units(source: Source, sheet: Sheet) -> int | None:
+    """The row that gives the columns' units, such as km and EUR. The header is above it."""
+    rows = sheet.rows[:SAMPLE_ROWS]
+    for index in range(1, min(len(rows) - 1, _LAST_UNITS_ROW)):
+        names, row = rows[index - 1 : index + 1]
+        if any(map(is_value, names)) or any(map(is_value, row)) or filled(names) < 2:
+            continue
+        if extent(row) <= len(names) + 1 and _are_units(
+            source, sheet, names, row, rows[index + 1 :]
+        ):
+            return index
+    return None
+
+
+def _are_units(source: Source, sheet: Sheet, names: Row, row: Row, below: list[Row]) -> bool:
+    if (
+        not all(is_unit(cell) or cell in MISSING for cell in row)
+        and familiar_names(source, row) > 2
+    ):
+        return False  # This is the header, and a title is above it.
+    columns = [
+        [c for c in cells if c not in MISSING] for cells in zip_longest(*below, fillvalue="")
+    ]
+    measured = {i for i, cells in enumerate(columns) if cells and _are_values(cells)}
+    said = {i: cell for i, cell in enumerate(row) if cell not in MISSING and cell not in ERRORS}
+    if sheet.delimiter == " " and len(row) < len(columns):  # The gaps are not written.
+        return bool(measured and said) and all(is_unit(c) and len(c) > 1 for c in said.values())
+    if set(row) <= {"", "-", "\u2013"} and measured and extent(names) > max(measured):
+        return "" in row[: len(columns)] or len(measured) < len(columns)  # Nothing has a unit.
+    units = [cell for i, cell in said.items() if i in measured]
+    others = {i: cell for i, cell in said.items() if i not in measured}
+    if not units or any(i >= len(columns) or cell in columns[i] for i, cell in others.items()):
+        return False
+    if extent(names) < max(said) + 1:
+        return False
+    if any(map(is_unit, units)):
+        # Among numbered vertices, "s, t" is an edge and not seconds and tonnes.
+        if len(columns) == 2 and is_end(names[-1]) and all(len(cell) == 1 for cell in units):
+            return False
+        return all(
+            (is_unit(cell) and (i in measured or len(cell) > 1))
+            or plain(cell) in _KINDS_OF_TEXT | NOUNS
+            or cell == names[i]
+            for i, cell in said.items()
+        )
+    # Unknown words will do where the row has none of the names that an element needs.
+    return not others and len(measured) < len(columns) and familiar_names(source, names) > 1
+
+
+def _are_values(cells: list[str]) -> bool:
+    """Whether the first is one, and so are most. A stray word among them is reported later."""
+    return is_value(cells[0]) and 2 * sum(map(is_value, cells[:_FIRST_VALUES])) > len(
+        cells[:_FIRST_VALUES]
+    )
