@@ -27,6 +27,22 @@ def run() -> Iterator[Figure]:
         refused = totals["verify"] + totals["run"]
         yield Figure("  refused by verify or by the run itself", refused, at_least=by_verify)
         yield Figure("  witnesses that the check does not bear out", totals["false"], at_most=0)
+    yield from _families_over_four_elements()
+
+
+def _families_over_four_elements() -> Iterator[Figure]:
+    """Family f allows the set with bit mask m if bit m of f is set. 68 of them are matroids."""
+    passed = false = 0
+    for family in range(2**16):
+
+        def check(chosen, family=family):
+            return bool(family >> sum(1 << element for element in chosen) & 1)
+
+        violation = mc.audit(mc.FunctionOracle(4, check)).violation
+        passed += violation is None
+        false += violation is not None and not broken.is_true_of(violation, check)
+    yield Figure("families over 4 elements with no violation", passed, at_least=68, at_most=68)
+    yield Figure("  witnesses that the check does not bear out", false, at_most=0)
 
 
 def _try(kind, seed: int) -> Counter:

@@ -22,7 +22,7 @@ def check_audit(examiner: Examiner, result: AuditResult) -> str:
     if result.violation:
         require(not result.proven, "it claims both a violation and a proof")
         _check_violation(examiner, result.violation)
-        return f"the oracle is not a matroid: {result.violation.in_words(examiner.labels)}"
+        return f"its violation of the axioms is real: {result.violation.in_words(examiner.labels)}"
     if not result.proven:
         return "it claims nothing, since finding no violation is no proof"
     _check_every_set(examiner)
@@ -58,6 +58,6 @@ def _check_every_set(examiner: Examiner) -> None:
     require(frozenset() in allowed, "the empty set is not allowed")
     for one in allowed:
         require(all(one - {e} in allowed for e in one), "a part of an allowed set is not allowed")
-        extending = {e for e in range(size) if e not in one and one | {e} in allowed}
+        extending = {e for e in range(size) if one | {e} in allowed} - one
         stuck = (other for other in allowed if len(other) > len(one) and not other & extending)
         require(not any(stuck), "an allowed set can take nothing from a larger one")

@@ -118,7 +118,7 @@ def _wrongly_left_out(
     """
     completion = _Completion(examiner, result, badness)
     worst = max((badness[element] for element in result.elements), default=None)
-    # These might deserve the place of a worse element that the result has already taken.
+    # An undecided element that does not fit, yet beats a member, might deserve that one's place.
     passed_over = (
         [] if worst is None else completion.complete(bisect_left(completion.badness, worst))
     )

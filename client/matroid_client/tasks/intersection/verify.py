@@ -122,7 +122,11 @@ def _shares(result: IntersectionResult, scaled: Sequence[int]) -> tuple[list[int
 def _require_heaviest(
     examiner: Examiner, members: Sequence[int], shares: Sequence[int], name: str
 ) -> None:
-    """No member's share is negative, and members with no less span all else that is positive."""
+    """Check that `members` is a heaviest independent set by these shares.
+
+    It is if no member's share is negative, and each other element with a positive share is spanned
+    by the members whose shares are at least its own.
+    """
 
     def refuted(element: int, change: str) -> Refuted:
         return Refuted(
@@ -155,7 +159,7 @@ def _greatest_total(examiner: Examiner, shares: Sequence[int]) -> int:
 
 
 def _check_bounds(result: IntersectionResult, scaled: list[int], value_bound: int) -> None:
-    """The best set is worth at most `value_bound`, and if size counts it is no smaller."""
+    """Check the claimed bounds on size and weight, given that no set's value passes this one."""
     split, most = result.certificate, len(scaled)
     if result.largest:
         most = min(most, (value_bound - sum(min(0, value) for value in scaled)) // split.bonus)
