@@ -60,6 +60,17 @@ def offer_in_turn(state: BasisState, elements: Ints) -> Asking[None]:
             state.reject(element)
 
 
+def offer_in_runs(state: BasisState, elements: Ints, chances: Floats) -> Asking[None]:
+    """Decide the best undecided elements by group testing, given their chances of rejection."""
+    tester = GroupTester(elements, np.array([len(elements)]), hazard(chances), base=state.basis)
+    try:
+        yield from tester.run()
+    finally:
+        state.reject(tester.rejected)
+        settled = slice(tester.reached[0])
+        state.accept(elements[settled][tester.kept[settled]])
+
+
 class Windows:
     """A window is screened against the basis in rows, side by side, and then confirmed in order.
 
@@ -93,7 +104,7 @@ class Windows:
         try:
             passed = yield from self._screen(window, chances)
             left = state.alive[window]
-            yield from self._confirm(window[left], chances[left])
+            yield from offer_in_runs(state, window[left], chances[left])
         finally:
             self.busy = False
         rejected = ~state.alive[window]
@@ -129,16 +140,6 @@ class Windows:
             self._state.reject(tester.rejected)
         chances[screened] = self._late.overall
         return tester.cells[tester.kept]
-
-    def _confirm(self, elements: Ints, chances: Floats) -> Asking[None]:
-        state = self._state
-        tester = GroupTester(elements, np.array([len(elements)]), hazard(chances), base=state.basis)
-        try:
-            yield from tester.run()
-        finally:
-            state.reject(tester.rejected)
-            settled = slice(tester.reached[0])
-            state.accept(elements[settled][tester.kept[settled]])
 
     def _resize(self, rejected: Answers, late: Answers) -> None:
         """Narrow the window after late failures, and widen it otherwise."""
