@@ -42,9 +42,22 @@ def test_a_stand_in_for_no_road_is_counted_in_a_note_whose_advice_drops_it(entry
     assert "--no-link" not in notes(square(entry), **options)
 
 
-def test_a_word_for_no_road_is_refused_with_advice_that_drops_it():
-    options = advised(refusal(square("M")), "--no-link 'M'")
-    assert edges_in(square("M"), **options) == [ROADS[0], ROADS[2]]
+@pytest.mark.parametrize("word", ["M", "x"])
+def test_a_word_for_no_road_is_refused_with_advice_that_drops_it(word):
+    options = advised(refusal(square(word)), f"--no-link '{word}'")
+    assert edges_in(square(word), **options) == [ROADS[0], ROADS[2]]
+
+
+def test_a_mark_among_weights_gets_a_note_where_no_weights_are_needed():
+    options = advised(notes(square("x"), unweighted=True), "--no-link 'x'")
+    assert len(edges_in(square("x"), unweighted=True)) == 3
+    assert len(edges_in(square("x"), unweighted=True, **options)) == 2
+
+
+def test_what_looks_like_points_can_be_read_as_edges_as_advised():
+    content = "1.1,2.1\n1.2,2.1\n"
+    options = advised(refusal(content), "--source 1 --target 2")
+    assert edges_in(content, **options) == [("1.1", "2.1", None), ("1.2", "2.1", None)]
 
 
 @pytest.mark.parametrize(
@@ -129,6 +142,7 @@ def test_a_matrix_may_have_two_rows_of_labels_too():
             NAMED,
         ),
         ("id,x,y\n1,0,0\n2,3,4\n3,3,0\n", "--points x,y", TRIANGLE),
+        ("a,b,c\n0.5,0.25,0\n3.5,0.25,4\n3.5,0.25,0\n", "--points a,b,c", TRIANGLE),
         ("0.5 0.25\n3.5 4.25\n3.5 0.25\n", "--points 1,2", TRIANGLE),
         ("(0.5, 0.25)\n(3.5, 4.25)\n(3.5, 0.25)\n", "--points 1,2", TRIANGLE),
         ('[{"x": 0, "y": 0}, {"x": 3, "y": 4}, {"x": 3, "y": 0}]', "--points x,y", TRIANGLE),

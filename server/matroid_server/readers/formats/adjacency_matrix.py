@@ -29,6 +29,7 @@ from matroid_server.readers.formats.format import Edges, Format
 # The rows' names are looked for among this many columns.
 _SIDE_COLUMNS = 4
 _MARKS = frozenset({"true", "x", "yes"})
+_WITHOUT_WEIGHTS = ("unweighted", "weights_optional", "skip_incomplete")
 _NO_EDGE = NO_NUMBER - _MARKS
 _PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 # What stands in for infinity: 999, a million, or the largest integer of 16, 32 or 64 bits.
@@ -90,15 +91,7 @@ def edges_of(source: Source, table: Table) -> Table:
     values = {cell: _value(cell) for cell in counts}
     absent = _no_link(source)
     present = {cell for cell, value in values.items() if value != absent and value not in _NO_EDGE}
-    for cell in (
-        c for c, v in values.items() if c in present and type(v) is str and v not in _MARKS
-    ):
-        column = next(
-            c for c, cells in enumerate(table.columns) if cells in entries and cell in cells
-        )
-        advice = "" if cell in ERRORS else f"; if it means no edge, give --no-link {quoted(cell)}"
-        row = table.columns[column].index(cell)
-        table.refuse(row, column, f"is no entry of an adjacency matrix{advice}")
+    _check_words(source, table, entries, {cell: values[cell] for cell in counts if cell in present})
     check_limit("the number of edges", sum(counts[c] for c in present) // 2, limits.MAX_ELEMENTS)
 
     zeros = {cell for cell, value in values.items() if value == 0}
@@ -125,6 +118,28 @@ def edges_of(source: Source, table: Table) -> Table:
         dropped = sum(map(is_meant, grid.among(zeros - present)))
         _note_doubts(source, dropped, Counter(values[e.cell] for e in found if e.u != e.v))
     return replace(edges.table(), decimal=table.decimal, made_from="matrix")
+
+
+def _check_words(
+    source: Source, table: Table, entries: Sequence[Sequence[str]], links: dict[str, float | str]
+) -> None:
+    """A mark such as x is an edge, but among weights it may as well mean that there is none."""
+    needs_weights = not any(map(source.options.gives, _WITHOUT_WEIGHTS))
+    has_weights = any(isinstance(value, float) and value != 1 for value in links.values())
+    for cell, value in links.items():
+        if isinstance(value, float) or (value in _MARKS and not has_weights):
+            continue
+        advice = f"it means no edge, give --no-link {quoted(cell)}"
+        if value in _MARKS and not needs_weights:
+            source.notes.append(
+                f"{quoted(cell)} was read as an edge without a weight. If {advice}."
+            )
+            continue
+        column = next(
+            c for c, cells in enumerate(table.columns) if cells in entries and cell in cells
+        )
+        fault = "is no entry of an adjacency matrix" + ("" if cell in ERRORS else f"; if {advice}")
+        table.refuse(table.columns[column].index(cell), column, fault)
 
 
 class _Entry(NamedTuple):

@@ -157,10 +157,13 @@ def check_coordinates(columns: Columns, ends: tuple[int, int]) -> None:
     sources, targets = (set(table.columns[end]) for end in ends)
     has_fractions = all(any(re.search(r"\d[.,]0*[1-9]", c) for c in s) for s in (sources, targets))
     if not vertices and has_fractions and sources.isdisjoint(targets):
+        data = range(table.row_names, len(table.names))[:SAMPLE_ROWS]
+        found = [c for c in data if c >= min(ends) and holds_numbers(table, c)]
+        found = [c for c in found if c in ends or meaning(table.names[c]) not in (*WEIGHT, *AMOUNT)]
         raise unreadable(
-            f"{table.titles(ends)} look like coordinates; give --points {first},{second} for an "
-            f"edge between each two rows, or --source {first} --target {second} if each row is an "
-            "edge"
+            f"{table.titles(found)} look like coordinates; give --points "
+            f"{','.join(map(table.reference, found))} for an edge between each two rows, or "
+            f"--source {first} --target {second} if each row is an edge"
         )
     # Points have about two new numbers in each row, where a graph's edges share theirs.
     are_sparse = len(sources | targets) > len(table) and not _are_all_there(vertices)
