@@ -43,7 +43,7 @@ class Scene:
     """The answer's sets, each under its name."""
     labels: Sequence[str]
     weights: Sequence[float] | None
-    family: str = ""
+    groups: Sequence[str] | None = None
     edges: Sequence[Sequence[str]] | None = None
     names: dict[str, str] = field(default_factory=dict)
     """What to call a vertex, if not what the edges do."""

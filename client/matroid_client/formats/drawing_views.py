@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -37,9 +38,10 @@ _LAYERS = (
     *("#882255", "#332288", "#999933"),
 )
 _FAINT, _INK = "#d0d0d0", "#222222"
+_LONG_DECIMAL = re.compile(r"\d[\d,]*\.\d{7,}(?![\de])")
 _HALO: Any = [withStroke(linewidth=2.5, foreground="white")]
 # The paler part of a map, on which black figures can be read.
-_SHADES = ListedColormap(colormaps["Blues"](np.linspace(0.05, 0.62, 128)))
+_SHADES = ListedColormap(colormaps["Blues"](np.linspace(0.13, 0.65, 128)))
 
 # Past these, a picture can no longer be read. A graph with coordinates stays clear for longer.
 _MOST_NAMES = 60
@@ -82,9 +84,14 @@ def _titled(
     scene: "Scene", path: Path | None, size: tuple[float, float], rows: int = 1, columns: int = 1
 ) -> Iterator[tuple[Figure, list[Axes]]]:
     with drawing(path, rows=rows, columns=columns, size=size) as (figure, panels):
-        title = textwrap.fill(literal(scene.title, 200), int(9 * size[0]))
-        figure.suptitle(title, x=0.01, ha="left")
+        rounded = _LONG_DECIMAL.sub(lambda found: f"{_rounded(found[0]):,}", scene.title)
+        figure.suptitle(textwrap.fill(literal(rounded, 200), int(9 * size[0])), x=0.015, ha="left")
+        figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
         yield figure, panels
+
+
+def _rounded(number: str) -> float:
+    return float(f"{float(number.replace(',', '')):.7g}")
 
 
 def _colours(scene: "Scene") -> list[str]:
@@ -118,7 +125,7 @@ def _name(panel: Axes, text: str, at: Sequence[float], size: float = 8) -> None:
 
 
 def _figure(number: float) -> str:
-    return f"{number:,.0f}" if 1000 <= abs(number) < 1e6 else f"{number:.3g}"
+    return f"{number:,.0f}" if 1000 <= abs(number) < 1e6 else f"{number:.4g}"
 
 
 def _graph(
@@ -144,7 +151,7 @@ def _graph(
     across, down = np.ptp(places, axis=0) + 1e-12
     width = 8 if len(layers) == 1 else 4.6
     size = width * columns, rows * (width * min(1.1, max(0.45, down / across)) + 0.3) + 0.4
-    thickness = float(np.clip(2.2 * width / math.sqrt(len(vertices)), 0.6, 2.6))
+    thickness = float(np.clip(2.8 * width / math.sqrt(len(vertices)), 0.6, 2.6))
     # Between every two of many points, the other edges would only be a grey fill.
     is_dense = len(ends) > min(_MOST_FAINT_EDGES, max(100, 10 * len(vertices))) and is_placed
     with _titled(scene, path, size, rows, columns) as (figure, panels):
@@ -207,7 +214,7 @@ def _as_pairs(scene: "Scene") -> tuple[list[Sequence[str]], list[NDArray[Any]]] 
     """If the elements pair two sides, the names on each and each element's place among them."""
     if isinstance(scene.labels, PairLabels):
         return list(scene.labels.names), list(scene.labels.members)
-    if not scene.edges or scene.family != "partition" or len(scene.layers) != 1:
+    if not scene.edges or not scene.groups or len(scene.layers) != 1:
         return None
     ends = [[scene.names.get(edge[end], edge[end]) for edge in scene.edges] for end in (0, 1)]
     if not set(ends[0]).isdisjoint(ends[1]):
@@ -239,7 +246,9 @@ def _matrix(
         for axis, title, own, used in zip(
             (panel.yaxis, panel.xaxis), scene.sides, names, picked, strict=True
         ):
-            axis.set_label_text("" if title in ("first", "second") else literal(title), color=GREY)
+            axis.set_label_text(
+                "" if title in ("first", "second", "row", "column") else literal(title), color=GREY
+            )
             _name_ticks(axis, own, set(used.tolist()), is_across=axis is panel.xaxis)
         if max(rows, columns) <= _MOST_NAMES:
             corners = zip(picked[1] - 0.5, picked[0] - 0.5, strict=True)
@@ -299,6 +308,8 @@ def _timeline(scene: "Scene", windows: Sequence[Sequence[int]], path: Path | Non
         panel.xaxis.set_major_locator(MaxNLocator(6 if scene.are_days else 14, integer=True))
         if scene.are_days:
             panel.xaxis.set_major_formatter(FuncFormatter(_day))
+        panel.use_sticky_edges = False
+        panel.margins(x=0.015)
         panel.set_xlabel("day" if scene.are_days else "slot")
         _legend(scene, panel, Line2D([], [], label="A slot for it", ms=6.5, **dot))
     return figure
@@ -309,11 +320,15 @@ def _day(number: float, _: object) -> str:
 
 
 def _bar_names(scene: "Scene", elements: Sequence[int]) -> list[str]:
-    weights = scene.weights if scene.windows else None
-    return [
-        literal(scene.labels[e]) + (f"  ({_figure(weights[e])})" if weights else "")
-        for e in elements
-    ]
+    """Each label, with a job's weight or an item's group, which its bar does not show."""
+    names = [literal(scene.labels[element]) for element in elements]
+    if scene.windows and scene.weights:
+        remarks = [_figure(scene.weights[element]) for element in elements]
+    elif scene.groups:
+        remarks = [literal(scene.groups[element], 20) for element in elements]
+    else:
+        return names
+    return [f"{name}  ({remark})" for name, remark in zip(names, remarks, strict=True)]
 
 
 def _slots(jobs: Sequence[int], windows: Sequence[Sequence[int]]) -> Iterator[tuple[int, int]]:

@@ -10,10 +10,10 @@ from matroid_server.readers.formats import format_of
 
 
 def sketch(content: bytes, options: ReadOptions) -> dict[str, object]:
-    """The family, with its `edges` or `windows`, and what is known of the vertices."""
+    """Its `edges`, `windows` or `groups`, and what is known of the vertices."""
     definition, notes = read(content, options)
     stored = json.loads(definition.canonical())
-    fields: dict[str, object] = {"family": definition.family}
+    fields: dict[str, object] = {}
     if definition.family in ("graphic", "bicircular"):
         fields["edges"] = [[str(u), str(v)] for u, v in stored["edges"]]
     elif definition.family == "scheduling":
@@ -21,6 +21,8 @@ def sketch(content: bytes, options: ReadOptions) -> dict[str, object]:
     elif definition.family == "convex-transversal":
         fields["windows"] = stored["intervals"]
         fields["are_days"] = any(note.startswith("Dates were read") for note in notes)
+    elif definition.family == "partition":
+        fields["groups"] = list(map(str, stored["groups"]))
     source = Source(content, options)
     file_format = format_of(source)
     # A plain table has no vertices of its own, and reading it again would only take time.

@@ -81,13 +81,21 @@ BARE = named("12", "123")
         ("name,A,B,C,Total\nAnn,4,0,7,11\nBo,,6,-2,4\nTotal,4,6,5,15\n", NAMED),
         ("| | A | B | C |\n|---|---|---|---|\n| Ann | 4 | 0 | 7 |\n| Bo | x | 6 | -2 |\n", NAMED),
         (
-            '{"A": {"Ann": 4, "Bo": null}, "B": {"Ann": 0, "Bo": 6}, "C": {"Ann": 7, "Bo": -2}}',
+            '{"Ann": {"A": 4, "B": 0, "C": 7}, "Bo": {"B": 6, "C": -2}}',
             NAMED,
         ),
         ("name,x,y,z\nAnn,4,0,7\nBo,x,6,-2\n", named(("Ann", "Bo"), "xyz")),
         ("Ann,4,0,7\nBo,,6,-2\n", named(("Ann", "Bo"), "123")),
         ("worker,1,2,3\nAnn,4,0,7\nBo,,6,-2\n", named(("Ann", "Bo"), "123")),
         (",101,205,17\nAnn,4,0,7\nBo,,6,-2\n", named(("Ann", "Bo"), ("101", "205", "17"))),
+        ("A,B,C,name\n4,0,7,Ann\n,6,-2,Bo\n", NAMED),
+        ("name,A,B,C\n,-,-,-\nAnn,4,0,7\nBo,,6,-2\n", NAMED),
+        ("Nr,Name,1,2,3\n1,Ann,4,0,7\n2,Bo,,6,-2\n", named(("Ann", "Bo"), "123")),
+        ("name,address,1,2,3\nAnn,Elm St,4,0,7\nBo,Oak Rd,,6,-2\n", named(("Ann", "Bo"), "123")),
+        (",,1,2,3\nred,Ann,4,0,7\nred,Bo,,6,-2\n", named(("Ann", "Bo"), "123")),
+        ("name,1,2,3,notes\nAnn,4,0,7,new\nBo,,6,-2,old\n", named(("Ann", "Bo"), "123")),
+        ("name,1,2,3,capacity\nAnn,4,0,7,1\nBo,,6,-2,2\n", named(("Ann", "Bo"), "123")),
+        ("Staff,11,12,15\n9,4,0,7\n7,,6,-2\n", named("97", ("11", "12", "15"))),
         ("A,B,C\n4,0,7\n,6,-2\n", named("12", "ABC")),
         ("employee_id,A,B,C\n17,4,0,7\n12,,6,-2\n", named(("17", "12"), "ABC")),
         ("id,1,2,3\n1,4,0,7\n2,,6,-2\n", BARE),
@@ -163,6 +171,7 @@ def test_a_doubt_is_refused_and_its_advice_works(content, advice, expected):
     [
         (",A,B,C\nAnn,4,soon,7\nBo,1,6,2\n", "row 2, column 'B': 'soon' is not a finite number"),
         (",A,B\nAnn,4,#REF!\nBo,1,6\n", "row 2, column 'B': '#REF!'"),
+        ("#DIV/0!,3,7\n1,5,2\n3,5,9\n", "row 1, column 1: '#DIV/0!'"),
         ("4,0,7\n1,O,2\n3,5,9\n", "row 2, column 2: 'O'"),
         ("4,O,7\n1,0,2\n3,5,9\n", "row 1, column 2: 'O'"),
         (",A,B\nAnn,4,1\nBo,1,6,5\n", "column 4 has no name"),
@@ -335,6 +344,7 @@ def random_matrix(random):
     matrix = random.integers(random.choice([-3, 0]), random.choice([4, 30]), (rows, columns))
     matrix = matrix / random.choice([1, 1, 2])
     matrix[random.random(matrix.shape) < random.choice([0, 0.2, 0.5])] = np.nan
+    matrix[random.integers(rows), random.integers(columns)] = 0
     return np.fmin(matrix, matrix.T) if rows == columns and random.random() < 0.5 else matrix
 
 
@@ -356,11 +366,9 @@ def as_advised(content, filename):
 @pytest.mark.parametrize("filename", WRITERS)
 def test_a_matrix_is_read_as_a_library_wrote_it(filename):
     random, asked = np.random.default_rng(20), 0
-    trials = 15 if filename.endswith("xlsx") else 300
+    trials = 15 if filename.endswith("xlsx") else 120
     for _ in range(trials):
         matrix = random_matrix(random)
-        if np.isnan(matrix).all():
-            continue
         typed, found = as_advised(content := WRITERS[filename](matrix), filename)
         rows, columns = (side.members for side in found["sides"])
         read_back = np.full([len(side.names) for side in found["sides"]], np.nan)

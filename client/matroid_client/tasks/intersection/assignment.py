@@ -32,7 +32,7 @@ class AssignmentResult(IntersectionResult):
 
     Each of `pairs` names a member of the first side and one of the second. `positions` gives the
     same two by their places from 0, which in a matrix are the row and the column. `sides` says
-    what the members are, such as "worker" and "job".
+    what the members are, such as "worker" and "job". `notes` say how the source was read.
     """
 
     task: ClassVar[str] = "assign"
@@ -41,6 +41,7 @@ class AssignmentResult(IntersectionResult):
     pairs: tuple[tuple[str, str], ...]
     positions: tuple[tuple[Count, Count], ...]
     unmatched: tuple[tuple[str, ...], tuple[str, ...]]
+    notes: tuple[str, ...] = ()
 
     @property
     def objective(self) -> str:
@@ -166,6 +167,7 @@ def _with_pairs(found: Result, sides: Sides) -> AssignmentResult:
         pairs=tuple((names[0][row], names[1][column]) for row, column in positions),
         positions=positions,
         unmatched=(left_out[0], left_out[1]),
+        notes=sides.first.notes,
     )._keeping(found._ground_set)
 
 

@@ -17,7 +17,7 @@ from matroid_common.tables.numbers import read_numbers
 from matroid_common.tables.options import ReadOptions
 from matroid_common.tables.records import cell_of, read_records
 from matroid_common.tables.source import Source
-from matroid_common.tables.table import Row, Sheet, Table
+from matroid_common.tables.table import Row, Sheet, Table, check_cells
 from matroid_common.tables.workbook import read_workbook
 from matroid_common.text import quoted
 from matroid_server import limits
@@ -138,15 +138,20 @@ def _json_sheet(source: Source) -> Sheet | None:
         return None
     if isinstance(value, dict) and not _JSON_GRAPHS.isdisjoint(value):
         return None
-    if isinstance(value, dict) and value and all(isinstance(row, dict) for row in value.values()):
-        if len({tuple(row) for row in value.values()}) > 1:  # Each lists its own partners.
-            return None
-    found = read_records(value)
-    if not isinstance(found, Table):
+    rows: list[Row]
+    if isinstance(value, dict) and value and all(isinstance(own, dict) for own in value.values()):
+        if any(isinstance(entry, dict) for own in value.values() for entry in own.values()):
+            return None  # It is a graph, with attributes for each edge.
+        names = list(dict.fromkeys(name for own in value.values() for name in own))
+        check_cells(len(value), len(names))
+        rows = [["", *names]]
+        rows += [[name, *(cell_of(own.get(n)) for n in names)] for name, own in value.items()]
+    elif isinstance(found := read_records(value), Table):
+        rows = [found.names, *zip(*found.columns, strict=True)]
+    else:
         return found
-    rows: list[Row] = [found.names, *zip(*found.columns, strict=True)]
-    source.options = source.options.model_copy(update={"header": "yes"})
-    return Sheet(rows, list(range(len(rows))))
+    source.options = source.options.model_copy(update={"header": "1"})
+    return Sheet(rows, list(range(1, len(rows) + 1)))
 
 
 def _as_table(content: object) -> Table:

@@ -51,6 +51,8 @@ def matrix_in(source: Source, sheet: Sheet, *, is_certain: bool) -> Grid | None:
         raise unreadable("the file has no rows")
     sheet = _without_sizes(source, sheet)
     values, texts = _kinds_of_column(source, sheet.rows[:SAMPLE_ROWS])
+    if not values and len(sheet) == 1:
+        raise unreadable("the file has only one row, and no numbers")
     if not is_certain and (not values or (len(values) == 1 and len(texts) > 1)):
         return None
     if not values:
@@ -64,6 +66,11 @@ def matrix_in(source: Source, sheet: Sheet, *, is_certain: bool) -> Grid | None:
             "the rows have different numbers of cells, and spaces cannot show which are empty; "
             "write x for a forbidden pair, and quote a name that holds a space"
         )
+    if not labels and any(table.names) and _holds_words(source, table, -1):
+        if len(set(table.columns[-1]) - {""}) == len(table):  # The names come last.
+            names = [table.names[-1], *table.names[:-1]]
+            columns = [table.columns[-1], *table.columns[:-1]]
+            return Grid(replace(table, names=names, columns=columns), 1)
     return Grid(table, labels)
 
 
@@ -161,6 +168,7 @@ def _find_header(
         has_corner = any(row[: first + 1]) and not is_total_name(row[-1])
         named_x = sum(cell.lower() == "x" for cell in row)  # as in x, y, z
         is_worded = words + named_x > entries - named_x or not has_corner
+        is_worded = is_worded or (first < len(row) and _names_a_kind(row[first]))
         return words > 0 and is_worded and 2 * (entries + words) > len(inner)
 
     # A line such as "Year, 2024" is a title if a header follows it.
@@ -197,27 +205,30 @@ def _under_numbers(source: Source, table: Table) -> Table:
     """The table under its first row, if that names the columns by numbers."""
     if len(table) < 2:
         return table
-    (corner, *tops), side = table.row(0), list(table.columns[0])[1:]
-    is_worded = 2 * sum(_is_entry(source, cell) for cell in side) < len(side)
-    if not all(map(is_number, tops)) or not (tops or is_number(corner)):
-        is_header = False
-    elif not corner and is_worded:
-        is_header = True
-    elif not corner:
-        is_header = _are_ids(tops) and _are_ids(side) and _has_numbered_sides(table, tops, side)
-    elif is_number(corner):
-        lines = [table.row(row) for row in range(min(len(table), SAMPLE_ROWS))]
+    first, body = table.row(0), table.without({0})
+    worded = [c for c in range(len(first)) if _holds_words(source, body, c)]
+    # Above the rows' names is a corner. Those names may be numbers too, so it may be any word.
+    corner = [c for c in range(len(first)) if c in worded or (c == 0 and not is_number(first[0]))]
+    numbered = [c for c in range(len(first)) if c not in corner]
+    rows = range(min(len(table), SAMPLE_ROWS))
+    lines = [[table.columns[column][row] for column in numbered] for row in rows]
+    tops, words = lines[0], [first[column] for column in corner if first[column]]
+    if not tops or not all(map(is_number, tops)) or any(_is_entry(source, w) for w in words):
+        return table
+    if not corner:
         is_header = _is_numbering(source, table, lines, "header")
-    elif _is_entry(source, corner):
-        is_header = False
-    elif _names_a_kind(corner) or (not is_worded and count_up(tops)):
+    elif not words:
+        side = list(body.columns[0])
+        is_header = corner[0] in worded and corner[0] < numbered[0]
+        if 0 in corner and 0 not in worded and _are_ids(tops) and _are_ids(side):
+            is_header = is_header or _has_numbered_sides(table, tops, side)
+    elif _names_a_kind(words[0]) or (first[0].isalpha() and 0 not in worded and _rise(tops)):
         is_header = True
     else:
-        lines = [table.row(row)[1:] for row in range(min(len(table), SAMPLE_ROWS))]
         is_header = _is_numbering(source, table, lines, "header")
         if not is_header and len(tops) > 2 and _rise(tops) and not _rise(lines[1]):
             raise _doubt(table, "header")
-    return replace(table.without({0}), names=table.row(0)) if is_header else table
+    return replace(body, names=first) if is_header else table
 
 
 def _has_numbered_sides(table: Table, tops: Row, side: Row) -> bool:
@@ -297,6 +308,8 @@ def _holds_words(source: Source, table: Table, column: int) -> bool:
 def _numbers_the_rows(source: Source, table: Table) -> bool:
     """Whether a first column of numbers, under a name that does not say so, holds ids."""
     name, cells = table.names[0], list(table.columns[0])
+    if name and not is_number(name) and all(map(is_number, table.names[1:])):
+        return True
     if not _are_ids(cells):
         return False
     if not name or _are_alike(name, table.names[1]):
@@ -361,7 +374,7 @@ def _lists_pairs(source: Source, table: Table, labels: int) -> bool:
             f"the table may be a matrix or a list of pairs; give {MATRIX_ADVICE} if each of its "
             f"numbers is the weight of a pair, or {as_pairs} if each row is one pair",
         )
-    if is_narrow and not names and all(_are_ids(table.sample(c), False) for c in used[:2]):
+    if is_narrow and not labels and all(_are_ids(table.sample(c), False) for c in used[:2]):
         source.notes.append(f"If each row is one pair instead, give {as_pairs}.")
     return False
 
@@ -408,7 +421,7 @@ def _rise(cells: Row) -> bool:
 
 def _names_a_kind(name: str) -> bool:
     """Whether a heading says what the rows are, as "Worker", "id" and "Worker / Job" do."""
-    is_corner = re.search(r"\w\s*[/\\]\s*\w", name) is not None
+    is_corner = re.search(r"[^\W\d]\s*[/\\]\s*[^\W\d]", name) is not None
     return is_corner or is_identifier(name) or meaning(name).removesuffix("s") in _KINDS
 
 

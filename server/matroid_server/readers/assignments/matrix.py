@@ -50,7 +50,12 @@ class _Cells(Table):
 def read_matrix(source: Source, grid: Grid, options: Options) -> Assignment:
     table = grid.table
     row_names, title = _row_names(grid)
-    rows = list(range(len(table)))
+    # A row with neither a name nor a number, such as one of dashes, says nothing.
+    rows = [
+        row
+        for row, name in enumerate(row_names)
+        if name or not grid.labels or not all(forbids(c, source.options) for c in table.row(row))
+    ]
     columns = _without_remarks(source, table, range(grid.labels, len(table.names)))
     quota_column = _take_capacities(columns, table.names, options, 0)
     quota_row = _take_capacities(rows, row_names, options, 1)
@@ -139,7 +144,7 @@ def _without_remarks(source: Source, table: Table, columns: range) -> list[int]:
     def is_remark(cell: str) -> bool:
         return cell[0].isalpha() and cell.lower() not in ("true", "false", "yes", "no")
 
-    while len(kept) > 1 and table.flaw(kept[-1]) is None:
+    while len(kept) > 1 and not table.names[kept[-1]].isdigit() and table.flaw(kept[-1]) is None:
         cells = [cell for cell in table.columns[kept[-1]] if not forbids(cell, source.options)]
         if not cells or not all(is_remark(cell) and not is_number(cell) for cell in cells):
             break
