@@ -96,6 +96,12 @@ BARE = named("12", "123")
         ("name,1,2,3,notes\nAnn,4,0,7,new\nBo,,6,-2,old\n", named(("Ann", "Bo"), "123")),
         ("name,1,2,3,capacity\nAnn,4,0,7,1\nBo,,6,-2,2\n", named(("Ann", "Bo"), "123")),
         ("Staff,11,12,15\n9,4,0,7\n7,,6,-2\n", named("97", ("11", "12", "15"))),
+        (",worker,A,B,C\n0,17,4,0,7\n1,12,,6,-2\n", named(("17", "12"), "ABC")),
+        ("Nummer,name,A,B,C\n17,Ann,4,0,7\n12,Bo,,6,-2\n", NAMED),
+        (
+            ",Code,Capacity planning,Key\nAnn,4,0,7\nBo,,6,-2\n",
+            named(("Ann", "Bo"), ("Code", "Capacity planning", "Key")),
+        ),
         ("A,B,C\n4,0,7\n,6,-2\n", named("12", "ABC")),
         ("employee_id,A,B,C\n17,4,0,7\n12,,6,-2\n", named(("17", "12"), "ABC")),
         ("id,1,2,3\n1,4,0,7\n2,,6,-2\n", BARE),

@@ -32,6 +32,8 @@ _KINDS = frozenset({*vocabulary.NOUNS, *vocabulary.LABEL, "agent", "row", "col",
 _BEYOND_CHANCE = 4
 # Nobody sorts a list of pairs that is longer than this by chance, or leaves a shorter one unsorted.
 _SHORT_LIST = 6
+# Enough to outvote titles. A row may have thousands of cells, so not many more are looked at.
+_TELLING_ROWS = 30
 
 
 class Grid(NamedTuple):
@@ -40,17 +42,13 @@ class Grid(NamedTuple):
     """How many of its first columns name the rows."""
 
 
-class LayoutInDoubt(TableError):
-    """The table may be a matrix or a list of pairs."""
-
-
 def matrix_in(source: Source, sheet: Sheet, *, is_certain: bool) -> Grid | None:
     """The sheet as a matrix, or None if it lists pairs and is not a matrix for `is_certain`."""
     sheet, _ = without_rules(source, sheet)
     if not sheet.rows:
         raise unreadable("the file has no rows")
     sheet = _without_sizes(source, sheet)
-    values, texts = _kinds_of_column(source, sheet.rows[:SAMPLE_ROWS])
+    values, texts = _kinds_of_column(source, sheet.rows[:_TELLING_ROWS])
     if not values and len(sheet) == 1:
         raise unreadable("the file has only one row, and no numbers")
     if not is_certain and (not values or (len(values) == 1 and len(texts) > 1)):
@@ -80,35 +78,26 @@ def _is_entry(source: Source, cell: str) -> bool:
 
 def _without_sizes(source: Source, sheet: Sheet) -> Sheet:
     """Without a first line of "n" or "rows columns". After one, rows may wrap over lines."""
-    first, rest = sheet.rows[0], sheet.rows[1:]
-    if not rest or len(first) > 2 or len(first) >= len(rest[0]) or source.options.header:
+    first = sheet.rows[0]
+    is_short = len(sheet.rows) > 1 and len(first) < min(3, len(sheet.rows[1]))
+    if not is_short or not _are_whole(first) or source.options.header:
         return sheet
-    if not all(cell.isascii() and cell.isdigit() and len(cell) < 9 for cell in first):
-        return sheet
-    rest = sheet.unpacked().rows[1:]
-    rows, columns = int(first[0]), int(first[-1])
-    if sum(map(len, rest)) != rows * columns:
+    whole, rows, columns = sheet.unpacked(), int(first[0]), int(first[-1])
+    cells = [cell for row in whole.rows[1:] for cell in row]
+    if len(cells) != rows * columns:
         return sheet
     source.skip_rows("line of sizes", sheet.places[:1], first, "")
-    cells = [
-        (place, c)
-        for place, row in zip(sheet.unpacked().places[1:], rest, strict=True)
-        for c in row
-    ]
-    starts = range(0, len(cells), columns)
-    whole: list[Row] = [[cell for _, cell in cells[start : start + columns]] for start in starts]
-    return replace(sheet, rows=whole, places=[cells[start][0] for start in starts], bulk=())
+    places = [at for at, row in zip(whole.places[1:], whole.rows[1:], strict=True) for _ in row]
+    lines: list[Row] = [cells[start : start + columns] for start in range(0, len(cells), columns)]
+    return replace(whole, rows=lines, places=places[::columns])
 
 
 def _kinds_of_column(source: Source, rows: Sequence[Row]) -> tuple[list[int], list[int]]:
     """The columns that mostly hold entries, and those that mostly hold words."""
+    entries = {cell for row in rows for cell in row if cell and _is_entry(source, cell)}
     lead: Counter[int] = Counter()
-    is_entry = {
-        cell: _is_entry(source, cell) for cell in {cell for row in rows[:30] for cell in row}
-    }
-    with_entries = [row for row in rows[:30] if any(is_entry[cell] for cell in row if cell)]
-    for row in with_entries or rows[:30]:
-        lead.update({column: 1 if is_entry[c] else -1 for column, c in enumerate(row) if c})
+    for row in [row for row in rows if not entries.isdisjoint(row)] or rows:
+        lead.update({c: 1 if cell in entries else -1 for c, cell in enumerate(row) if cell})
     return sorted(c for c in lead if lead[c] >= 0), sorted(c for c in lead if lead[c] < 0)
 
 
@@ -171,16 +160,12 @@ def _find_header(
         is_worded = is_worded or (first < len(row) and _names_a_kind(row[first]))
         return words > 0 and is_worded and 2 * (entries + words) > len(inner)
 
-    # A line such as "Year, 2024" is a title if a header follows it.
-    least = 3 if len(inner) > 2 else 1
-    top = next(
-        (
-            i
-            for i, row in enumerate(rows)
-            if count(row)[0] and not count(row)[1] and filled(row) >= least
-        ),
-        len(rows),
-    )
+    def is_plain_row(row: Row) -> bool:
+        """A short line such as "Year, 2024" may yet be a title."""
+        entries, words = count(row)
+        return entries > 0 and not words and (filled(row) > 2 or len(inner) <= 2)
+
+    top = next((index for index, row in enumerate(rows) if is_plain_row(row)), len(rows))
     found = [index for index in range(top) if is_header(rows[index])] if given != "no" else []
     if found:
         # Of several, such as names above units, the one that tells the columns apart is meant.
@@ -233,19 +218,17 @@ def _under_numbers(source: Source, table: Table) -> Table:
 
 def _has_numbered_sides(table: Table, tops: Row, side: Row) -> bool:
     """With an empty corner, ids along both sides look like a bare matrix with a forbidden pair."""
-    diagonal = [table.columns[i][i] for i in range(min(len(table), len(table.names)))]
     if count_up(tops) and (len(tops) > 1 or tops == ["0"]) and (count_up(side) or len(tops) > 2):
         return True
-    if (
-        _rise(tops)
-        and _rise(side)
-        and len(tops) + len(side) > 2
-        and (any(diagonal) or len(tops) > 2 or len(tops[0]) > 2)
-    ):
-        if count_up(side) and len(side) > 2:
-            return True
-        raise _doubt(table, "header")
-    if any(diagonal) and not any("" in column[1:] for column in table.columns):
+    if _rise(tops) and count_up(side) and len(side) > 2:
+        return True
+    # A bare matrix that lacks its corner most often lacks its whole diagonal, or other entries.
+    is_hollow = not any(table.columns[i][i] for i in range(min(len(table), len(table.names))))
+    is_full = not is_hollow and not any("" in column[1:] for column in table.columns)
+    could_be_chance = len(tops) + len(side) <= 2 or (
+        is_hollow and max(len(tops), len(tops[0])) <= 2
+    )
+    if is_full or (_rise(tops) and _rise(side) and not could_be_chance):
         raise _doubt(table, "header")
     return False
 
@@ -285,17 +268,31 @@ def _count_labels(source: Source, table: Table, *, is_certain: bool) -> int:
     """How many of the first columns name the rows."""
     if source.options.row_names == "no":
         return 0
-    count = count_row_names(source, table)
-    while count < len(table.names) and (
-        _holds_words(source, table, count) or is_identifier(table.names[count])
-    ):
+    count, width = count_row_names(source, table), len(table.names)
+    if not count and width > 1:
+        has_amount = not is_certain and any(meaning(name) in _AMOUNTS for name in table.names[1:])
+        count = int(
+            any(_holds_words(source, table, column) for column in (0, 1))
+            or _is_called_an_id(table.names[0])
+            or (not has_amount and _numbers_the_rows(source, table))
+        )
+    while 0 < count < width and (_holds_words(source, table, count) or _holds_ids(table, count)):
         count += 1
-    if count or len(table.names) == 1:
-        return count
-    is_pairs = not is_certain and any(meaning(name) in _AMOUNTS for name in table.names[1:])
-    return int(
-        _holds_words(source, table, 1) or (not is_pairs and _numbers_the_rows(source, table))
-    )
+    return count
+
+
+def _is_called_an_id(name: str) -> bool:
+    """Code and Key may as well be jobs."""
+    return is_identifier(name) and meaning(name) not in ("code", "key")
+
+
+def _holds_ids(table: Table, column: int) -> bool:
+    """Whether a later column has ids, by its name. After pandas' index, `worker` may have them."""
+    name, *others = table.names[column:]
+    follows_index = column == 1 and not table.names[0] and _are_ids(table.columns[0])
+    is_the_only_kind = _names_a_kind(name) and not any(map(_names_a_kind, others))
+    is_an_id = follows_index and is_the_only_kind and not is_identifier(name)
+    return _is_called_an_id(name) or (is_an_id and _are_ids(table.columns[column]))
 
 
 def _holds_words(source: Source, table: Table, column: int) -> bool:
@@ -347,34 +344,28 @@ def _lists_pairs(source: Source, table: Table, labels: int) -> bool:
     has_distinct = any(len(set(table.columns[c])) == len(table) for c in names)
     is_narrow = len(used) <= 3
     if (ends := named_ends(table)) and (is_narrow or has_amount or len(table.names[ends[0]]) > 1):
-        return True
+        return True  # source, target; or i, j, cost
     if len({*names, *words}) > 1 and (len(values) <= 1 or (has_amount and len(values) == 2)):
-        return True
-    if all(_names_a_kind(table.names[c]) for c in used[:2]) and repeats[0] and not has_distinct:
-        return True
-    if has_distinct:
-        is_doubtful = has_amount and (
-            len(names) > 1 or (is_narrow and _are_ids(table.sample(used[1]), False))
-        )
-    elif has_amount and (
-        names
-        or all(_are_ids(table.sample(c), False) for c in used if c != values[-1])
-        or any(repeats)
-    ):
-        return True
-    elif names:
-        is_doubtful = len(names) > 1 or (is_narrow and _are_ids(table.sample(used[1]), False))
+        return True  # two columns of names, and too few of numbers for a matrix
+    if not has_distinct:
+        if repeats[0] and all(_names_a_kind(table.names[c]) for c in used[:2]):
+            return True  # worker, job, with the same worker in several rows
+        are_ids = all(_are_whole(table.sample(c)) for c in used if c not in values[-1:])
+        if has_amount and (names or are_ids or any(repeats)):
+            return True  # a, b, cost
+    if names:
+        has_second_side = len(names) > 1 or (is_narrow and _are_whole(table.sample(used[1])))
+        is_doubtful = has_second_side and (has_amount or not has_distinct)
     else:
         is_doubtful = is_narrow and _could_be_pairs(table, used)
     one, two = (table.reference(column) for column in used[:2])
     as_pairs = f"--first group={one} --second group={two}"
     if is_doubtful:
-        raise LayoutInDoubt(
-            "invalid-file",
+        raise unreadable(
             f"the table may be a matrix or a list of pairs; give {MATRIX_ADVICE} if each of its "
             f"numbers is the weight of a pair, or {as_pairs} if each row is one pair",
         )
-    if is_narrow and not labels and all(_are_ids(table.sample(c), False) for c in used[:2]):
+    if is_narrow and not labels and all(_are_whole(table.sample(c)) for c in used[:2]):
         source.notes.append(f"If each row is one pair instead, give {as_pairs}.")
     return False
 
@@ -390,7 +381,7 @@ def _could_be_pairs(table: Table, columns: list[int]) -> bool:
     ends = [list(table.columns[column]) for column in columns[:2]]
     ends = [[re.sub(r"^(\d+)\.0*$", r"\1", _plain(cell)) for cell in end] for end in ends]
     is_symmetric = len(table) == len(table.columns) and _mirrors(table.columns)
-    if is_symmetric or not all(_are_ids(end, False) for end in ends):
+    if is_symmetric or not all(_are_whole(end) for end in ends):
         return False
     repeating = [list(map(int, end)) for end in ends if len(set(end)) < len(end)]
     if not repeating or 2 * len(set(zip(*ends, strict=True))) <= len(table):
@@ -406,9 +397,12 @@ def _plain(cell: str) -> str:
     return repr(float(cell)) if re.fullmatch(r"\d\.\d+e\+\d\d", cell) else cell
 
 
-def _are_ids(cells: Row, distinct: bool = True) -> bool:
-    are_whole = all(cell.isascii() and cell.isdigit() and len(cell) < 19 for cell in cells)
-    return are_whole and (not distinct or len(set(cells)) == len(cells))
+def _are_whole(cells: Row) -> bool:
+    return all(cell.isascii() and cell.isdigit() and len(cell) < 19 for cell in cells)
+
+
+def _are_ids(cells: Row) -> bool:
+    return _are_whole(cells) and len(set(cells)) == len(cells)
 
 
 def _mirrors(lines: Sequence[Row]) -> bool:

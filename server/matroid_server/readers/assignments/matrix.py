@@ -129,7 +129,7 @@ def _row_names(grid: Grid) -> tuple[Sequence[str], str]:
         if len(set(table.columns[column]) - {""}) == len(table)
     ]
     words = [c for c in distinct if not all(map(is_number, table.sample(c)))]
-    used = (words or distinct)[:1] or range(grid.labels)
+    used = words[:1] or distinct[-1:] or range(grid.labels)
     names = [
         " ".join(filter(None, (table.columns[c][row] for c in used))) for row in range(len(table))
     ]

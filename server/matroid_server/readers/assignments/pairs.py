@@ -38,10 +38,6 @@ _ENDS = ("source", "target")
 _ORDINALS = ("first", "second")
 
 
-class NoTwoSides(TableError):
-    """The graph is not bipartite."""
-
-
 def read_pairs(source: Source, table: Table, options: Options) -> Assignment:
     ends, are_sides = _ends(table, options)
     columns = Columns(source, table)
@@ -307,9 +303,7 @@ def _no_two_sides(table: Table, row: int, ends: Pair, *, is_declared: bool) -> T
     if is_declared or u == v:
         cause = "joins a vertex to itself" if u == v else "joins two vertices of one side"
     advice = "" if table.is_graph else f"; if each column is a side, give {_by_column(table, ends)}"
-    return NoTwoSides(
-        "invalid-file", f"the graph has no two sides: {table.where([row])}, {edge}, {cause}{advice}"
-    )
+    return unreadable(f"the graph has no two sides: {table.where([row])}, {edge}, {cause}{advice}")
 
 
 def _by_column(table: Table, ends: Pair) -> str:

@@ -1,5 +1,6 @@
 """Rows as items, of which each group may give only so many."""
 
+import re
 import unicodedata
 
 from matroid_common.tables import vocabulary
@@ -66,9 +67,9 @@ def share_capacities(first: Columns, second: Columns) -> None:
 
 
 def is_capacity_name(name: str) -> bool:
-    """As "capacity", "project_quota" and "seats" are."""
-    words = vocabulary.words(name)
-    return not _CAPACITY_WORDS.isdisjoint(words) or " ".join(words) in _PLACES
+    """As "capacity", "project_quota" and "seats" are, and "capacity planning" is not."""
+    words = vocabulary.words(re.split(r"[(\[]| (?:of|per|for) ", name)[0])
+    return not _CAPACITY_WORDS.isdisjoint(words[-1:]) or " ".join(words) in _PLACES
 
 
 def capacity_columns(
