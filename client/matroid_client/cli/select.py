@@ -23,8 +23,9 @@ from matroid_client.formats.drawing import Points
 from matroid_client.http.private import private_server
 from matroid_client.oracle.function import FunctionOracle
 from matroid_client.oracle.protocol import Oracle
+from matroid_client.tasks.selection.certificate import Limit
 from matroid_client.tasks.selection.objectives import Coverage, Medoids
-from matroid_client.tasks.selection.result import Limit, SelectResult
+from matroid_client.tasks.selection.result import SelectResult
 from matroid_client.tasks.selection.solve import ALGORITHMS, select
 from matroid_common.checks import is_check
 from matroid_common.tables.errors import TableError
@@ -114,7 +115,7 @@ def command(
     Example: matroid select offers.csv --weight-column score --quota team=2 --limit price=900
     """
     output.check(table, *selecting.sources, solving.resume)
-    with _posed(table, selecting, reading, connection) as posed:
+    with open_table(table, selecting, reading, connection) as posed:
 
         def solver(_: Oracle, **running: Any) -> SelectResult:
             return select(
@@ -174,7 +175,7 @@ def open_claim(
             f"the result is about {counted(claimed.matroid_count, 'matroid')} and "
             f"{counted(checks, 'check')}; give the same --within and --subject-to as to select"
         )
-    with _posed(Path(table), selecting, reading, connection) as posed:
+    with open_table(Path(table), selecting, reading, connection) as posed:
         for element, label in zip(claimed.elements, claimed.labels, strict=False):
             if element < len(posed.labels) and label != posed.labels[element]:
                 raise InvalidInput(
@@ -186,7 +187,7 @@ def open_claim(
 
 
 @contextmanager
-def _posed(
+def open_table(
     table: Path, selecting: Selecting, reading: Reading, connection: Connection
 ) -> Iterator[Posed]:
     """Read the table, and then open an oracle for each quota, for --most and for each source."""

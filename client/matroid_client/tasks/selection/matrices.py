@@ -58,10 +58,6 @@ class Matrix(ABC):
         """For each of these rows, the sum of what its entries exceed their columns' prices by."""
 
     @abstractmethod
-    def surplus(self, prices: Floats) -> Floats:
-        """The gains of all rows, free of `error`."""
-
-    @abstractmethod
     def core(self, chosen: Indices) -> Asking["Core"]:
         """The entries that matter to sets about as good as `chosen`. It yields only to pause."""
 
@@ -108,6 +104,7 @@ class Sparse(Matrix):
         return totals(places, np.maximum(values - prices[columns], 0), len(rows))
 
     def surplus(self, prices: Floats) -> Floats:
+        """The gains of all the rows."""
         surplus = np.zeros(self.shape[0])
         filled = np.flatnonzero(np.diff(self.starts))
         stretch = self.starts[filled] // _CACHED
@@ -161,13 +158,6 @@ class Dense(Matrix):
                 np.maximum(tile, prices[columns], out=tile)
                 gains[some] += tile.sum(axis=1) - prices[columns].sum()
         return gains
-
-    def surplus(self, prices: Floats) -> Floats:
-        surplus = np.zeros(self.shape[0])
-        for columns, strip in self._strips():
-            rows, own, values = self._above(prices, columns, strip)
-            surplus += totals(rows, values - prices[own], len(surplus))
-        return surplus
 
     def core(self, chosen: Indices) -> Asking[Core]:
         floors = self.floors()

@@ -5,7 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from numbers import Real
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -13,10 +13,10 @@ from matroid_client.algorithms.arrays import Floats, Indices
 from matroid_client.algorithms.weights import digest, total
 from matroid_client.arguments import checked_weights, in_element_order
 from matroid_client.errors import InvalidInput
+from matroid_client.tasks.selection.certificate import Kind
 from matroid_client.tasks.selection.matrices import Closeness, Entries, Matrix, Sparse, Stored
 from matroid_common.text import counted, printable, quoted
 
-Kind = Literal["weights", "medoids", "facility-location", "coverage", "function"]
 Standing = TypeVar("Standing")
 
 ROUNDING = 1e-9

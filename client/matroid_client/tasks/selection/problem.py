@@ -12,9 +12,9 @@ from matroid_client.algorithms.arrays import Floats, Indices, joined
 from matroid_client.arguments import Pins
 from matroid_client.errors import MatroidError, needs_full_package
 from matroid_client.oracle.batch import Answers
+from matroid_client.tasks.selection.certificate import Cut, Limit
 from matroid_client.tasks.selection.matrices import totals
 from matroid_client.tasks.selection.objectives import Objective, are_whole
-from matroid_client.tasks.selection.result import Cut, Limit
 
 # One integer program may search this many nodes. Past it, its bound is true but may not be met.
 MOST_NODES = 5_000
@@ -102,18 +102,20 @@ class Program:
         bound = (multipliers * self._mosts).sum() + left[self._included].sum()
         return Relaxed(shares, multipliers, float(bound + np.maximum(left[self._free], 0).sum()))
 
-    def integral(self, weights: Floats) -> tuple[Answers, float]:
-        """The best set that the integer program finds, by element, and HiGHS's bound."""
+    def integral(self, weights: Floats) -> tuple[Answers, float, int]:
+        """The integer program's best set by element, its bound, and its simplex iterations."""
         wanted = self._free & (weights > 0)
         wanted[self._elements[self._costs > self._mosts.repeat(self._lengths)]] = False
         own, included = weights * wanted, math.fsum(weights[self._included])
         if not (wanted.any() and len(self._mosts)):
-            return wanted, included + math.fsum(own)
+            return wanted, included + math.fsum(own), 0
         scale, count = _scale(own, own.max(), _WEIGHT_BITS), len(weights)
         model = self._model(wanted)
         model.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
         chosen = np.array(_solved(model, own * scale).col_value) > 0.5
-        return chosen, included + min(math.fsum(own), model.getInfo().mip_dual_bound / scale)
+        solved = model.getInfo()
+        bound = included + min(math.fsum(own), solved.mip_dual_bound / scale)
+        return chosen, bound, max(0, solved.simplex_iteration_count)
 
     def _model(self, wanted: Answers) -> Any:
         model, least = highs(), np.zeros(len(wanted))

@@ -31,6 +31,7 @@ from matroid_client.running.resume.job import Method
 from matroid_client.tasks.conflicts import Conflict
 from matroid_client.tasks.selection.algorithms import REVISION, select_set
 from matroid_client.tasks.selection.algorithms.choice import Impossible
+from matroid_client.tasks.selection.certificate import Limit, gap_between
 from matroid_client.tasks.selection.objectives import (
     Additive,
     Facilities,
@@ -39,7 +40,7 @@ from matroid_client.tasks.selection.objectives import (
     require_moderate,
 )
 from matroid_client.tasks.selection.problem import Problem, highs
-from matroid_client.tasks.selection.result import Limit, SelectResult, gap_between
+from matroid_client.tasks.selection.result import SelectResult
 from matroid_client.tasks.selection.state import SelectionState
 from matroid_common.text import counted, printable, quoted
 
@@ -170,6 +171,7 @@ def _result(
         gap=gap,
         advice=_advice(problem, outcome) if is_wide or objective.flaw else None,
         oracles=tuple(oracle.id for oracle in oracles),
+        ground_size=problem.size,
         matroid_count=problem.matroids,
         bills=outcome.bills,
         include=problem.pins.include,

@@ -9,9 +9,9 @@ import numpy as np
 
 from matroid_client.algorithms.arrays import Floats
 from matroid_client.algorithms.facts import Facts
+from matroid_client.tasks.selection.certificate import Certificate, Cut, gap_between, percent, shown
 from matroid_client.tasks.selection.objectives import ROUNDING
 from matroid_client.tasks.selection.problem import Problem, Program, Relaxed
-from matroid_client.tasks.selection.result import Certificate, Cut, gap_between, percent, shown
 
 # A bound is moved outwards by this share of itself, which is more than its sums can be rounded by.
 _MARGIN = 1e-12

@@ -1,37 +1,51 @@
 """Check a selection: its set against every constraint, its cuts afresh, and its bound from those.
 
 A bound from gains or prices is checked by arithmetic alone. An integer program has no such short
-proof, so HiGHS solves it again.
+proof, so HiGHS solves it again. That program and the reading of the user's objective are all that
+is shared with the algorithms.
 """
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from matroid_client.algorithms.arrays import Floats
 from matroid_client.arguments import Pins
 from matroid_client.errors import InvalidInput
+from matroid_client.oracle.protocol import Oracle, labels_of
 from matroid_client.tasks.examiner import Examiner, Refuted, pins_in_words, require
+from matroid_client.tasks.selection.certificate import Certificate, gap_between, shown
+from matroid_client.tasks.selection.matrices import Sparse
 from matroid_client.tasks.selection.objectives import (
     LARGEST,
     ROUNDING,
     Additive,
     Facilities,
+    Medoids,
     Objective,
     objective_for,
 )
 from matroid_client.tasks.selection.problem import Problem, Program
-from matroid_client.tasks.selection.result import Certificate, SelectResult, gap_between, shown
+from matroid_client.tasks.selection.result import SelectResult
 from matroid_common.text import counted
+
+Floats = NDArray[np.float64]
+
+# A dense matrix is worked out this many entries at a time.
+_BLOCK = 1 << 18
+# A squared distance below this share of the largest has lost digits, and is worked out again.
+_CLOSE = 1e-4
+# With no oracle to bear it out, a claim of more elements than this is taken to be false.
+_MOST_UNSEEN = 10_000_000
 
 
 def check_selection(examiner: Examiner, result: SelectResult) -> str:
     examiners = [examiner, *examiner.others] if result.oracles else []
-    objective = _objective(examiner, result)
+    objective = _objective(examiner, [each.oracle for each in examiners], result)
     problem = _problem(examiners, result, objective)
     if result.value is None and not result.elements:
         require(not result.exact and result.bound is None, "it has a bound, but no value")
@@ -61,24 +75,24 @@ def check_selection(examiner: Examiner, result: SelectResult) -> str:
     return f"{found} and is {result.quality_in_words()}{pins}{_assumed(examiner, result)}"
 
 
-def _objective(examiner: Examiner, result: SelectResult) -> Objective[Any]:
+def _objective(
+    examiner: Examiner, oracles: Sequence[Oracle], result: SelectResult
+) -> Objective[Any]:
     given = (examiner.objective, examiner.weights, result.objective, result.weights)
     objective: Any = next((each for each in given if each is not None), None)
     if objective is None:
         raise InvalidInput(
             f"a saved result does not hold its {result.kind} objective, so pass it as objective="
         )
-    labels = examiner.labels
-    if not result.oracles:
-        sizes = (len(limit.costs) for limit in result.limits)
-        size = next(sizes, objective.size if isinstance(objective, Objective) else None)
-        labels = list(map(str, range(len(objective) if size is None else size)))
+    size = examiner.oracle.size if result.oracles else min(result.ground_size, _MOST_UNSEEN)
+    require(size == result.ground_size, f"it is about {counted(result.ground_size, 'element')}")
+    numbers = list(map(str, range(size)))
     if result.weights is not None:
         count = len(result.weights)
-        require(count == len(labels), f"it has {counted(count, 'weight')} for {len(labels):,} rows")
-    # A result's own objective has its rows in order, perhaps by labels that no oracle has.
-    is_own = objective is result.objective and isinstance(objective, Facilities)
-    checked = objective_for(objective, list(map(str, range(len(labels)))) if is_own else labels)
+        require(count == size, f"it has {counted(count, 'weight')} for {size:,} elements")
+    # A result's own objective has its rows in order already, perhaps by labels that no oracle has.
+    by_position = objective is result.objective or not result.oracles
+    checked = objective_for(objective, numbers if by_position else labels_of(oracles))
     require(checked.kind == result.kind, f"its objective is {result.kind}, not {checked.kind}")
     return checked
 
@@ -115,7 +129,8 @@ def _check_set(examiners: Sequence[Examiner], result: SelectResult, problem: Pro
     for number, limit in enumerate(result.limits, 1):
         cost = sum(Fraction(str(limit.costs[element])) for element in elements)
         require(cost <= Fraction(str(limit.most)), f"its set costs more than limit {number} allows")
-    value = problem.objective.value(elements)
+    is_undefined = result.kind == "medoids" and problem.size and not elements
+    value = None if is_undefined else problem.objective.sign * _score(problem.objective, elements)
     if value is None or result.value is None or not _are_equal(value, result.value):
         raise Refuted(f"it claims the value {result.value}, but its set has {value}")
     require(not result.exact or result.bound == result.value, "it claims to be exact, with a gap")
@@ -151,25 +166,88 @@ def _proven_bound(
     objective, method = problem.objective, certificate.method
     if method == "greedy" and isinstance(objective, Additive) and problem.suits_greedy:
         _require_heaviest(examiners[0], result, objective.weights)
-        return objective.score(result.elements)
+        return _score(objective, result.elements)
     if method == "integer-program" and isinstance(objective, Additive):
         bound = Program(problem, certificate.cuts).integral(objective.array)[1]
     elif method == "prices" and isinstance(objective, Facilities):
         prices = _floats(certificate.prices, objective.matrix.shape[1], "prices")
         require(bool((prices >= objective.matrix.floor).all()), "one of its prices is too low")
-        surplus = objective.matrix.surplus(prices)
-        bound = math.fsum(prices) + _greatest_total(surplus, certificate, problem)
-    elif method == "gains" and not (certificate.around and isinstance(objective, Additive)):
+        bound = math.fsum(prices) + _greatest_total(
+            _surplus(objective, prices), certificate, problem
+        )
+    elif method == "gains":
         _require_set(certificate.around, problem.size, "the elements that its gains are over")
-        others = np.setdiff1d(np.arange(problem.size), certificate.around + result.exclude)
-        gains = np.zeros(problem.size)
-        gains[others] = objective.gains(objective.standing(certificate.around), others)
-        bound = _greatest_total(gains + objective.error, certificate, problem)
-        bound += objective.score(certificate.around)
+        gains = _gains(problem, certificate.around)
+        bound = _score(objective, certificate.around) + _greatest_total(gains, certificate, problem)
     else:
         raise Refuted(f"a certificate by {method} proves nothing about this problem")
     bound = min(bound, objective.ceiling)
     return math.floor(bound + 1e-13 * abs(bound)) if objective.whole else bound
+
+
+def _score(objective: Objective[Any], elements: Sequence[int]) -> float:
+    if isinstance(objective, Additive):
+        exact = sum(Fraction(str(objective.weights[element])) for element in elements)
+        return int(exact) if objective.whole else float(exact)
+    if isinstance(objective, Facilities):
+        score = math.fsum(_best_entries(objective, elements))
+        return round(score) if objective.whole else score
+    return objective.score(elements)
+
+
+def _gains(problem: Problem, around: Sequence[int]) -> Floats:
+    """What each element adds to a set."""
+    objective, gains = problem.objective, np.zeros(problem.size)
+    if isinstance(objective, Facilities):
+        return _surplus(objective, _best_entries(objective, around))
+    if isinstance(
+        objective, Additive
+    ):  # A weight may be negative, and a set is then better without.
+        require(set(around) <= set(problem.pins.include), "its gains are over the wrong set")
+    others = np.setdiff1d(np.arange(problem.size), [*around, *problem.pins.exclude]).astype(np.intp)
+    gains[others] = objective.gains(objective.standing(around), others)
+    return gains
+
+
+def _best_entries(objective: Facilities, rows: Sequence[int]) -> Floats:
+    matrix = objective.matrix
+    best = np.full(matrix.shape[1], matrix.floor)
+    if isinstance(matrix, Sparse):
+        for row in rows:
+            np.maximum.at(best, *matrix.row(row))
+    else:
+        for block in _dense_rows(objective, rows):
+            best = np.maximum(best, block.max(axis=0))
+    return best
+
+
+def _surplus(objective: Facilities, prices: Floats) -> Floats:
+    """For each row, the sum of what its entries exceed their columns' prices by."""
+    matrix, surplus = objective.matrix, np.zeros(objective.size)
+    if isinstance(matrix, Sparse):
+        rows = np.arange(objective.size).repeat(np.diff(matrix.starts))
+        np.add.at(surplus, rows, np.maximum(matrix.values - prices[matrix.columns], 0))
+    elif objective.size:
+        blocks = _dense_rows(objective, range(objective.size))
+        surplus[:] = np.concatenate([np.maximum(block - prices, 0).sum(axis=1) for block in blocks])
+    return surplus
+
+
+def _dense_rows(objective: Facilities, rows: Sequence[int]) -> Iterator[Floats]:
+    """These rows of the similarities, or of minus the distances, a block at a time."""
+    step = max(1, _BLOCK // max(1, objective.matrix.shape[1]))
+    blocks = (list(rows[start : start + step]) for start in range(0, len(rows), step))
+    if not isinstance(objective, Medoids):
+        yield from (np.asarray(objective.matrix.arrays[0][some], np.float64) for some in blocks)
+    elif rows:
+        points = objective.points
+        centred = points - points.mean(axis=0)
+        norms = (centred * centred).sum(axis=1)
+        for some in blocks:
+            squares = norms[some, np.newaxis] + norms - 2 * centred[some] @ centred.T
+            places, near = (squares <= _CLOSE * norms.max()).nonzero()
+            squares[places, near] = ((points[some][places] - points[near]) ** 2).sum(axis=1)
+            yield -np.sqrt(squares)
 
 
 def _greatest_total(weights: Floats, certificate: Certificate, problem: Problem) -> float:
@@ -185,7 +263,9 @@ def _greatest_total(weights: Floats, certificate: Certificate, problem: Problem)
         left[list(cut.kept + cut.refused)] -= multiplier
         refund += multiplier * len(cut.kept)
     included = left[list(problem.pins.include)]
-    return math.fsum([refund, *included, *np.maximum(left[problem.free], 0)])
+    total = math.fsum([refund, *included, *np.maximum(left[problem.free], 0)])
+    # What is left of a weight that its charges should cancel may be a few of its last digits.
+    return total if problem.objective.whole else total - 1e-14 * math.fsum(np.abs(weights))
 
 
 def _require_heaviest(examiner: Examiner, result: SelectResult, weights: Sequence[float]) -> None:

@@ -8,15 +8,17 @@ from matroid_client.tasks.selection.algorithms.choice import Choice
 from matroid_client.tasks.selection.algorithms.greedy import gains_over, lazy_greedy
 from matroid_client.tasks.selection.algorithms.prices import price_and_swap
 from matroid_client.tasks.selection.algorithms.swaps import FunctionChanges, improve
+from matroid_client.tasks.selection.certificate import Certificate
 from matroid_client.tasks.selection.objectives import Additive, Facilities, Function
 from matroid_client.tasks.selection.problem import Problem
-from matroid_client.tasks.selection.result import Certificate
 from matroid_client.tasks.selection.state import SelectionState
 
 REVISION = 1
 
 # The integer programs end when this many rounds in a row have not closed a tenth of the gap.
 PATIENCE, PROGRESS = 25, 0.1
+# They also end after this many simplex iterations in all, and this many more for each element.
+MOST_ITERATIONS, ITERATIONS_PER_ELEMENT = 200_000, 10
 # A function's bound and swaps are tried from this many starts,
 FUNCTION_STARTS = 10
 # and its swaps may call it this many times as often as greedy did, and this often besides.
@@ -28,10 +30,12 @@ def select_set(
 ) -> Asking[None]:
     """Both ways ask the same queries until greedy ends, so either can resume the other."""
     choice, objective = Choice(problem, state), problem.objective
-    yield from choice.start()
     yield from lazy_greedy(choice, state)
     if problem.suits_greedy:
         state.proved(state.score, Certificate(method="greedy"))
+        return
+    if isinstance(objective, Facilities) and not only_greedy:
+        yield from price_and_swap(objective, choice, state, random)
         return
     around = [] if isinstance(objective, Additive) else choice.members
     state.proved_by_gains(around, (yield from gains_over(problem, around)), choice.program())
@@ -39,8 +43,6 @@ def select_set(
         return
     if isinstance(objective, Additive):
         yield from _cut_and_solve(objective.array, choice, state)
-    elif isinstance(objective, Facilities):
-        yield from price_and_swap(objective, choice, state, random)
     elif isinstance(objective, Function):
         yield from _bound_and_swap(objective, choice, state)
 
@@ -54,10 +56,12 @@ def _cut_and_solve(weights: Floats, choice: Choice, state: SelectionState) -> As
     wanted = np.flatnonzero(choice.problem.free & (weights > 0))
     order = wanted[np.argsort(-weights[wanted], kind="stable")]
     gaps: list[float] = []
-    while True:
+    iterations_left = MOST_ITERATIONS + ITERATIONS_PER_ELEMENT * len(weights)
+    while iterations_left > 0:
         yield []
         program = choice.program()
-        proposed, bound = program.integral(weights)
+        proposed, bound, iterations = program.integral(weights)
+        iterations_left -= iterations
         state.proved(bound, Certificate(method="integer-program", cuts=program.cuts))
         if state.is_exact:
             return

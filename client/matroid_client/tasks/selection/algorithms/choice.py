@@ -17,8 +17,8 @@ from matroid_client.algorithms.asking import (
 from matroid_client.algorithms.circuit_search import Search, find_circuits
 from matroid_client.errors import InvalidInput, NotAMatroid
 from matroid_client.oracle.batch import Answers, Batch, Ints
+from matroid_client.tasks.selection.certificate import Cut, Limit
 from matroid_client.tasks.selection.problem import Problem, Program
-from matroid_client.tasks.selection.result import Cut, Limit
 from matroid_client.tasks.selection.state import SelectionState
 
 # So many answers take about 150 MB. Those that come after them are not remembered.

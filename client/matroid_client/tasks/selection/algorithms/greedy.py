@@ -11,8 +11,8 @@ import numpy as np
 from matroid_client.algorithms.arrays import Floats
 from matroid_client.algorithms.asking import Asking
 from matroid_client.tasks.selection.algorithms.choice import Choice
+from matroid_client.tasks.selection.certificate import Cut
 from matroid_client.tasks.selection.problem import Problem
-from matroid_client.tasks.selection.result import Cut
 from matroid_client.tasks.selection.state import SelectionState
 
 # After n steps that took no element, the next handles n over this many at once. That wastes few
@@ -25,8 +25,10 @@ _MOST_GAINS = 512
 def lazy_greedy(choice: Choice, state: SelectionState) -> Asking[None]:
     """Fill `choice`, and make a cut of what each matroid has refused."""
     problem, objective = choice.problem, choice.problem.objective
+    # The gains come first, so that an objective that fails does so before anything is paid.
+    gains = yield from gains_over(problem, list(problem.pins.include))
+    yield from choice.start()
     standing, score = objective.standing(choice.members), objective.score(choice.members)
-    gains = yield from gains_over(problem, choice.members)
     state.proved_by_gains(choice.members, gains, choice.program())
     # Each entry has the number of members that its gain was worked out with.
     heap = [(-gain, e, len(choice.members)) for e, gain in enumerate(gains.tolist()) if gain > 0]

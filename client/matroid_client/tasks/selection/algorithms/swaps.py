@@ -46,10 +46,10 @@ def improve(choice: Choice, changes: Changes) -> Asking[None]:
                 if (yield from choice.offer(element, leaving)):
                     changes.refresh()
                     break
-        yield from choice.keep()
-        yield []
         if set(choice.members) == before:
-            return
+            break
+        yield []
+    yield from choice.keep()
 
 
 class CoreChanges:
