@@ -25,6 +25,7 @@ every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.re
 
 LAST_LINES = {
     "assignment.py": "The best 5 offers are worth 310",
+    "balanced_sample.py": "has a total distance below 49.1",
     "changing_prices.py": "has paid for itself after",
     "deadlines.py": "of 14 jobs, worth",
     "layers.py": "4 layers are needed",
@@ -33,6 +34,7 @@ LAST_LINES = {
     "own_check.py": "3 sensors cost 95",
     "own_oracle.py": "3 shifts worth 110",
     "road_network.py": "make a basis of least weight",
+    "sensors.py": "cover 35 fields; no choice covers more than 35",
     "shortlist.py": "8 proposals",
 }
 
