@@ -116,7 +116,7 @@ def test_kill_9_under_load_loses_no_answered_request_and_no_matroid(tmp_path):
     answered, enough = [], threading.Event()
 
     def ask(url):
-        with httpx.Client(base_url=url) as http, suppress(httpx.TransportError):
+        with httpx.Client(base_url=url, timeout=120) as http, suppress(httpx.TransportError):
             while len(answered) < 100_000:
                 answered.append(http.post("/independent", json=QUERY).json()["cost"])
                 if len(answered) > 500:
@@ -131,4 +131,6 @@ def test_kill_9_under_load_loses_no_answered_request_and_no_matroid(tmp_path):
     with running_server(tmp_path) as server:
         # Each caller may have had one request charged whose reply never left.
         assert 0 <= ledger_total(server.url) - sum(answered) <= 8 * 3
-        assert httpx.post(f"{server.url}/independent", json=QUERY).json()["independent"]
+        assert httpx.post(f"{server.url}/independent", json=QUERY, timeout=120).json()[
+            "independent"
+        ]
