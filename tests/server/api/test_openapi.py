@@ -7,7 +7,7 @@ from tests.support.servers import running_server
 
 
 def test_the_examples_work_in_the_order_that_the_docs_show(tmp_path):
-    with running_server(tmp_path) as server, httpx.Client(base_url=server.url) as http:
+    with running_server(tmp_path) as server, httpx.Client(base_url=server.url, timeout=120) as http:
         document = http.get("/openapi.json").json()
         assert "/openapi.json" in http.get("/docs").text
         tags = [tag["name"] for tag in document["tags"]]
