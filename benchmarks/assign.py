@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.report import Figure
-from tests.support.processes import descendants
 
 SCIPY = """
 import json, sys, numpy
@@ -39,9 +38,7 @@ def measured(*arguments: str | Path) -> Run:
         command = [sys.executable, *arguments]
         with subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL) as process:
             while process.poll() is None:
-                if len(peaks) < 2:  # The second is the private server.
-                    peaks |= dict.fromkeys({process.pid, *descendants(process.pid)} - {*peaks}, 0)
-                for pid in peaks:
+                for pid in process.pid, *_children(process.pid):
                     with suppress(OSError, IndexError):
                         status = Path(f"/proc/{pid}/status").read_text()
                         peaks[pid] = int(status.partition("VmHWM:")[2].split()[0])
@@ -49,6 +46,12 @@ def measured(*arguments: str | Path) -> Run:
         seconds = time.perf_counter() - start
         output.seek(0)
         return Run(json.load(output), seconds, sum(peaks.values()) / 1024)
+
+
+def _children(pid: int) -> list[int]:
+    with suppress(OSError):
+        return list(map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split()))
+    return []
 
 
 def costs(kind: str, size: int) -> Any:

@@ -15,6 +15,7 @@ from matroid_client.errors import InvalidInput, MissingPackage, needs_full_packa
 from matroid_client.http.private import host, private_server
 from matroid_client.http.twice import PairLabels, host_assignment, read_file
 from matroid_client.http.uploads import Upload
+from matroid_client.oracle.function import FunctionOracle
 from matroid_client.oracle.protocol import Oracle, is_digest
 from matroid_client.running.results import Result
 from matroid_common.text import quoted
@@ -194,7 +195,8 @@ def _among_points(result: Result, given: Any) -> Scene:
     for element, label in zip(chosen, getattr(result, "labels", ()), strict=False):
         labels[element] = label
     among = Points(points.reshape(len(points), -1), names)
-    return Scene(_title(result, result._ground_set), layers, labels, None, points=among)
+    known = result._ground_set or FunctionOracle(len(labels), lambda _: True, labels=labels)
+    return Scene(_title(result, known), layers, labels, None, points=among)
 
 
 def _layers(result: Result) -> dict[str, Sequence[int]]:
@@ -205,7 +207,7 @@ def _layers(result: Result) -> dict[str, Sequence[int]]:
     return {"Chosen": getattr(result, "elements", ())}
 
 
-def _title(result: Result, oracle: Any) -> str:
+def _title(result: Result, oracle: Oracle) -> str:
     """The first line that sums the result up, below any tables."""
     lines = list(result.text_lines(oracle))
     return lines[max((i + 1 for i, line in enumerate(lines) if not line), default=0)]

@@ -103,8 +103,8 @@ def test_a_selection_is_drawn_among_its_points():
     points = np.random.default_rng(0).random((30, 2))
     medoids = mc.Medoids(points)
     chosen = mc.select(mc.FunctionOracle(30, lambda rows: len(rows) <= 3), medoids)
-    for given in medoids, points:
-        marks = mc.draw(chosen, given).axes[0].collections[-1].get_offsets()
+    for result, given in (chosen, medoids), (mc.from_json(mc.to_json(chosen)), points):
+        marks = mc.draw(result, given).axes[0].collections[-1].get_offsets()
         assert marks.tolist() == points[list(chosen.elements)].tolist()
 
 

@@ -134,6 +134,7 @@ NUMBERED = {("1", "1"): 4, ("1", "2"): 0, ("2", "1"): 6}
         ("source,target,weight\nAnn,cook,4\ndrive,Ann,0\ncook,Bo,6\n", LISTED),
         ("Ann cook {'weight': 4}\ndrive Ann {'weight': 0}\ncook Bo {'weight': 6}\n", LISTED),
         ("worker,job\nAnn,cook\nAnn,drive\nBo,cook\n", dict.fromkeys(LISTED)),
+        (pd.DataFrame({"worker": [1, 1, 2], "job": [1, 2, 1], "cost": [4, 0, 6]}).to_json(), NUMBERED),
         ("worker,job,cost\n1,1,4\n1,2,0\n2,1,6\n", NUMBERED),
         ("worker_id,job_id,fit\n1,1,4\n1,2,0\n2,1,6\n", NUMBERED),
         (
@@ -185,6 +186,7 @@ def test_a_doubt_is_refused_and_its_advice_works(content, advice, expected):
         (",A,B\nAnn,x,\nBo,,x\n", "x forbids a pair"),
         (",A,B\nAnn,4,1e308\nBo,1,6\n", "is too large"),
         (",A,B,capacity\nAnn,4,1,1.5\nBo,1,6,1\n", "is no capacity"),
+        ("a p {'weight': 4}\nb p {}\n", "has no value in column 'weight'"),
         ("source,target\na,b\nb,c\nc,a\n", "the graph has no two sides"),
         ('{"family": "uniform", "size": 3, "rank": 2}', "is no assignment"),
         ("", "the file is empty"),
@@ -339,6 +341,7 @@ WRITERS = {
     "pandas.xlsx": lambda m: saved(frame_of(m).to_excel),
     "numpy.txt": lambda m: saved(lambda file: np.savetxt(file, np.where(np.isnan(m), np.inf, m))),
     "numpy.csv": lambda m: saved(lambda file: np.savetxt(file, m, "%g", ",")),
+    "numpy-spaces.txt": lambda m: saved(lambda file: np.savetxt(file, m, "%g")),
     "openpyxl.xlsx": workbook,
     "scipy.mtx": lambda m: saved(lambda file: scipy.io.mmwrite(file, m)),
 }

@@ -13,7 +13,7 @@ from urllib.parse import parse_qsl
 from matroid_common.tables.delimited import read_text
 from matroid_common.tables.errors import TableError, bad_option, check_limit, unreadable
 from matroid_common.tables.layout import find_table
-from matroid_common.tables.numbers import read_numbers
+from matroid_common.tables.numbers import count_up, read_numbers
 from matroid_common.tables.options import ReadOptions
 from matroid_common.tables.records import cell_of, read_records
 from matroid_common.tables.source import Source
@@ -126,7 +126,8 @@ def _sheet(source: Source, format_name: str) -> Sheet | None:
     if source.is_workbook:
         return read_workbook(source)
     if format_name in ("json", "tuples", "adjacency-matrix") and source.head.lstrip()[:1] in "[{":
-        return _json_sheet(source)
+        if (sheet := _json_sheet(source)) is not None or format_name != "adjacency-matrix":
+            return sheet
     is_konect = source.head.startswith(("% sym", "% asym", "% bip"))
     return read_text(source) if format_name in _SHEETS and not is_konect else None
 
@@ -139,7 +140,10 @@ def _json_sheet(source: Source) -> Sheet | None:
     if isinstance(value, dict) and not _JSON_GRAPHS.isdisjoint(value):
         return None
     rows: list[Row]
-    if isinstance(value, dict) and value and all(isinstance(own, dict) for own in value.values()):
+    members = list(value.values()) if isinstance(value, dict) else []
+    is_nested = bool(members) and all(isinstance(own, dict) for own in members)
+    # pandas writes a frame column by column, with its rows' numbers as the inner keys.
+    if isinstance(value, dict) and is_nested and not all(count_up(list(own)) for own in members):
         if any(isinstance(entry, dict) for own in value.values() for entry in own.values()):
             return None  # It is a graph, with attributes for each edge.
         names = list(dict.fromkeys(name for own in value.values() for name in own))

@@ -50,7 +50,10 @@ def read_pairs(source: Source, table: Table, options: Options) -> Assignment:
         if quota is not None:
             columns.expected[columns.take(quota, f"{role} side's capacities")] = NUMBER
     _choose_weights(columns)
-    weight, columns.weight = columns.weight, None  # A missing weight only forbids its pair.
+    weight = columns.weight
+    # In a table, a missing weight forbids its pair. In a graph, the edge says that it is allowed.
+    if weight is not None and not (table.is_graph and "" in table.columns[weight]):
+        columns.weight = None
     table = columns.table = source.without_incomplete(
         columns.table, incomplete.incomplete_rows(columns)
     )
