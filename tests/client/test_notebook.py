@@ -56,7 +56,11 @@ def test_a_loaded_result_lacks_what_only_the_oracle_knows():
 
 def test_other_results_have_frames_and_tables_too():
     oracle = two_of_four()
-    others = mc.verify(oracle, mc.rank(oracle)), mc.audit(oracle), mc.compare(oracle)
+    others = (
+        mc.verify(oracle, mc.rank(oracle)),
+        mc.audit(mc.FunctionOracle(2, lambda chosen: len(chosen) != 1)),
+        mc.compare(oracle),
+    )
     for result in (*others, mc.select(oracle, [1, 2, 3, 4])):
         assert f"<th>{result.to_frame().columns[0]}</th>" in result._repr_html_()
 

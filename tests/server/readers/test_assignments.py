@@ -134,7 +134,10 @@ NUMBERED = {("1", "1"): 4, ("1", "2"): 0, ("2", "1"): 6}
         ("source,target,weight\nAnn,cook,4\ndrive,Ann,0\ncook,Bo,6\n", LISTED),
         ("Ann cook {'weight': 4}\ndrive Ann {'weight': 0}\ncook Bo {'weight': 6}\n", LISTED),
         ("worker,job\nAnn,cook\nAnn,drive\nBo,cook\n", dict.fromkeys(LISTED)),
-        (pd.DataFrame({"worker": [1, 1, 2], "job": [1, 2, 1], "cost": [4, 0, 6]}).to_json(), NUMBERED),
+        (
+            pd.DataFrame({"worker": [1, 1, 2], "job": [1, 2, 1], "cost": [4, 0, 6]}).to_json(),
+            NUMBERED,
+        ),
         ("worker,job,cost\n1,1,4\n1,2,0\n2,1,6\n", NUMBERED),
         ("worker_id,job_id,fit\n1,1,4\n1,2,0\n2,1,6\n", NUMBERED),
         (

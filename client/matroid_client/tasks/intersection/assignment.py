@@ -118,7 +118,7 @@ def assign(
 
     Example:
         >>> import matroid_client as mc
-        >>> best = mc.assign([[4, 1, 3], [2, 0, 5]], minimize=True)
+        >>> best = mc.assign([[4, 1, 8], [2, 0, 5]], minimize=True)
         >>> best.positions, best.weight, best.unmatched
         (((0, 1), (1, 0)), 3, ((), ('2',)))
     """

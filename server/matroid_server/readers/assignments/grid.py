@@ -299,7 +299,9 @@ def _holds_words(source: Source, table: Table, column: int) -> bool:
     """Past the first column, one number shows that it is a column of entries with faults."""
     cells = [cell for cell in table.sample(column) if not forbids(cell, source.options)]
     are_entries = (_is_entry(source, cell) for cell in cells)
-    return 2 * sum(are_entries) < len(cells) if column == 0 else bool(cells) and not any(are_entries)
+    return (
+        2 * sum(are_entries) < len(cells) if column == 0 else bool(cells) and not any(are_entries)
+    )
 
 
 def _numbers_the_rows(source: Source, table: Table) -> bool:
