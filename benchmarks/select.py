@@ -18,7 +18,7 @@ from benchmarks.servers import oracle_server
 
 Row = dict[str, str]
 # None keeps the rows as they are, and a number seeds a shuffle.
-ORDERS = (None, 1, 2, 3)
+ORDERS = (None, 1, 2)
 MEASURES = ("bill_length_mm", "bill_depth_mm", "flipper_length_mm", "body_mass_g")
 NCAA = "ncaa-womens-history.csv"
 # The file, its weights, its quotas, its limits and the optimum.

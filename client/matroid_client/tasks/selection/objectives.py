@@ -21,6 +21,8 @@ Standing = TypeVar("Standing")
 
 ROUNDING = 1e-9
 """Two totals that differ by no more than this share of their size count as equal."""
+NOISE = 1e-6
+"""A user's function may be off by this share of its value, as it is if it sums 32-bit floats."""
 LARGEST = 1e100
 """No number may be larger, so that no square or sum of them overflows."""
 # A matrix with no more entries above 0 than this, or than a quarter of all, is kept as sparse.
@@ -136,12 +138,12 @@ class Function(Objective[Valued]):
 
     def _gain(self, standing: Valued, element: int) -> float:
         gain = self.extended(standing, element).score - standing.score
-        noise = ROUNDING * (abs(standing.score) + abs(gain))
+        noise = 0 if isinstance(gain, int) else NOISE * (abs(standing.score) + abs(gain))
         if gain < -noise:
             self.flaw = self.flaw or f"adding element {element} lowered it by {-gain:.6g}"
         seen = self._seen.setdefault(element, [])
         for before, earlier in seen:
-            grew = gain > earlier + noise + ROUNDING * abs(before.score)
+            grew = gain > earlier + 2 * noise
             if grew and not self.flaw and before.elements <= standing.elements:
                 self.flaw = (
                     f"the gain of element {element} grew from {earlier:.6g} to {gain:.6g} "
@@ -238,8 +240,9 @@ class FacilityLocation(Facilities):
     kind = "facility-location"
 
     def __init__(self, similarity: Any) -> None:
-        self.rows = similarity
-        if hasattr(similarity, "tocoo"):
+        is_sparse = hasattr(similarity, "tocoo")
+        self.rows = similarity.tocoo() if is_sparse else similarity
+        if is_sparse:
             super().__init__(_from_scipy(similarity))
             return
         array = _numbers(similarity, "similarities")

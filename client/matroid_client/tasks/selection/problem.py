@@ -12,6 +12,7 @@ from matroid_client.algorithms.arrays import Floats, Indices, joined
 from matroid_client.arguments import Pins
 from matroid_client.errors import MatroidError, needs_full_package
 from matroid_client.oracle.batch import Answers
+from matroid_client.running.interrupts import is_interrupted, raise_if_interrupted
 from matroid_client.tasks.selection.certificate import Cut, Limit
 from matroid_client.tasks.selection.matrices import totals
 from matroid_client.tasks.selection.objectives import Objective, are_whole
@@ -21,6 +22,9 @@ MOST_NODES = 5_000
 # HiGHS's tolerances are absolute, about 1e-6. So the largest weight is scaled to about 2**20, and
 # each limit to about 2**10, unless they are whole numbers up to 2**30, which it can make use of.
 _WEIGHT_BITS, _LIMIT_BITS, _WHOLE_BITS = 20, 10, 30
+# HiGHS takes quadratic time to presolve and cut a long row. With more elements than this, those
+# that cannot be in the best set are dropped first, with a margin for error, and presolving is off.
+_MANY_ELEMENTS, _SOLVER_ERROR = 2_500, 1e-6
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
@@ -66,6 +70,8 @@ class Relaxed(NamedTuple):
     multipliers: Floats
     """One for each limit, and then one for each cut."""
     bound: float
+    left: Floats
+    """Each element's weight, less what the multipliers charge it. Taking one below 0 costs that."""
 
 
 class Program:
@@ -100,22 +106,34 @@ class Program:
         charges = self._costs * multipliers.repeat(self._lengths)
         left = weights - totals(self._elements, charges, len(weights))
         bound = (multipliers * self._mosts).sum() + left[self._included].sum()
-        return Relaxed(shares, multipliers, float(bound + np.maximum(left[self._free], 0).sum()))
+        bound += np.maximum(left[self._free], 0).sum()
+        return Relaxed(shares, multipliers, float(bound), left)
 
     def integral(self, weights: Floats) -> tuple[Answers, float, int]:
         """The integer program's best set by element, its bound, and its simplex iterations."""
         wanted = self._free & (weights > 0)
         wanted[self._elements[self._costs > self._mosts.repeat(self._lengths)]] = False
+        if is_large := wanted.sum() > _MANY_ELEMENTS:
+            wanted &= self._promising(weights)
         own, included = weights * wanted, math.fsum(weights[self._included])
         if not (wanted.any() and len(self._mosts)):
             return wanted, included + math.fsum(own), 0
         scale, count = _scale(own, own.max(), _WEIGHT_BITS), len(weights)
         model = self._model(wanted)
+        model.setOptionValue("presolve", "off" if is_large else "on")
         model.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
+        model.cbMipInterrupt.subscribe(lambda event: event.interrupt(is_interrupted()))
         chosen = np.array(_solved(model, own * scale).col_value) > 0.5
+        raise_if_interrupted()
         solved = model.getInfo()
         bound = included + min(math.fsum(own), solved.mip_dual_bound / scale)
         return chosen, bound, max(0, solved.simplex_iteration_count)
+
+    def _promising(self, weights: Floats) -> Answers:
+        """The elements that may be in a set as good as the linear program's, rounded down."""
+        relaxed = self.relaxed(weights)
+        gap = relaxed.bound - weights[relaxed.shares >= 1].sum()
+        return relaxed.left >= -gap - _SOLVER_ERROR * np.abs(weights[relaxed.shares > 0]).sum()
 
     def _model(self, wanted: Answers) -> Any:
         model, least = highs(), np.zeros(len(wanted))

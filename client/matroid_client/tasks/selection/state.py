@@ -10,7 +10,7 @@ import numpy as np
 from matroid_client.algorithms.arrays import Floats
 from matroid_client.algorithms.facts import Facts
 from matroid_client.tasks.selection.certificate import Certificate, Cut, gap_between, percent, shown
-from matroid_client.tasks.selection.objectives import ROUNDING
+from matroid_client.tasks.selection.objectives import NOISE, ROUNDING
 from matroid_client.tasks.selection.problem import Problem, Program, Relaxed
 
 # A bound is moved outwards by this share of itself, which is more than its sums can be rounded by.
@@ -73,11 +73,15 @@ class SelectionState:
         self.cuts += map(Cut, facts["oracles"], lists[::2], lists[1::2])
 
     def found(self, elements: Sequence[int], score: float | None = None) -> None:
-        """Take an allowed set, if it is the best so far."""
+        """Take an allowed set if it is the best so far, or is part of the best and as good.
+
+        A `score` that is given may be slightly off, so the same set may come again to correct it.
+        """
         score = self._objective.score(elements) if score is None else score
-        if score > self.score or set(elements) == set(self.elements or [-1]):
+        own, best = set(elements), set(self.elements or ())
+        if score > self.score or own == best or (score == self.score and own < best):
             self.elements, self.score = tuple(elements), score
-        if self._objective.kind == "function" and score > self.bound + ROUNDING * abs(score):
+        if self._objective.kind == "function" and score > self.bound + NOISE * abs(score):
             self._objective.flaw = "a set is worth more than its elements' gains add up to"
 
     def proved(self, bound: float, certificate: Certificate) -> None:

@@ -78,7 +78,8 @@ def check_selection(examiner: Examiner, result: SelectResult) -> str:
 def _objective(
     examiner: Examiner, oracles: Sequence[Oracle], result: SelectResult
 ) -> Objective[Any]:
-    given = (examiner.objective, examiner.weights, result.objective, result.weights)
+    own = result.objective if isinstance(result.objective, Objective) else None
+    given = (examiner.objective, examiner.weights, own, result.weights)
     objective: Any = next((each for each in given if each is not None), None)
     if objective is None:
         raise InvalidInput(
@@ -91,7 +92,7 @@ def _objective(
         count = len(result.weights)
         require(count == size, f"it has {counted(count, 'weight')} for {size:,} elements")
     # A result's own objective has its rows in order already, perhaps by labels that no oracle has.
-    by_position = objective is result.objective or not result.oracles
+    by_position = objective is own or not result.oracles
     checked = objective_for(objective, numbers if by_position else labels_of(oracles))
     require(checked.kind == result.kind, f"its objective is {result.kind}, not {checked.kind}")
     return checked
@@ -126,6 +127,9 @@ def _check_set(examiners: Sequence[Examiner], result: SelectResult, problem: Pro
     require(len(result.labels) == len(elements), "it does not have one label for each element")
     if examiners and not result.has_own_labels:
         examiners[0].require_labels(elements, result.labels)
+    if isinstance(problem.objective, Additive):
+        weights = tuple(problem.objective.weights[element] for element in elements)
+        require(result.element_weights == weights, "it gives its elements the wrong weights")
     for number, limit in enumerate(result.limits, 1):
         cost = sum(Fraction(str(limit.costs[element])) for element in elements)
         require(cost <= Fraction(str(limit.most)), f"its set costs more than limit {number} allows")

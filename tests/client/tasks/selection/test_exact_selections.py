@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 import matroid_client as mc
-from matroid_client.tasks.selection import matrices, objectives
+from matroid_client.tasks.selection import matrices, objectives, problem
 from tests.support.local import KernelOracle
 from tests.support.selections import KINDS, any_of, quota, random_case
 
@@ -44,6 +44,14 @@ def test_a_run_that_a_budget_stops_claims_only_what_is_true(kind):
             assert frozenset(result.elements) in case.values
             low, high = sorted((result.value, result.bound))
             assert low - 1e-12 * abs(low) <= case.best <= high + 1e-12 * abs(high), seed
+
+
+def test_dropping_hopeless_elements_keeps_the_optimum(monkeypatch):
+    monkeypatch.setattr(problem, "_MANY_ELEMENTS", 0)
+    for seed in range(40):
+        case = random_case(Random(f"dropping {seed}"), "weights")
+        result = case.solve()
+        assert (result.value, result.exact) == (case.best, True), seed
 
 
 def test_greedy_is_the_textbook_algorithm():

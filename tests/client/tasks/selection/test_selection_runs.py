@@ -111,6 +111,12 @@ def test_a_function_without_diminishing_returns_gets_no_bound(function, flaw, al
     assert mc.verify(any_of(5, 2), result)
 
 
+def test_a_function_in_single_precision_keeps_its_bound():
+    weights = np.abs(POINTS[:20, 0]).astype(np.float32)
+    result = mc.select(any_of(20, 5), lambda chosen: float(weights[chosen].sum()))
+    assert result.bound >= result.value == pytest.approx(np.sort(weights)[-5:].sum())
+
+
 def test_a_hidden_budget_ends_by_itself_and_its_advice_helps(monkeypatch):
     monkeypatch.setattr(algorithms, "MOST_ITERATIONS", 1000)
     costs = WEIGHTS[:24] + OTHERS[:24]
