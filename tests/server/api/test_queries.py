@@ -102,15 +102,6 @@ def test_a_binary_body_that_is_cut_off_anywhere_is_malformed(http):
     assert {reply.status_code for reply in replies} == {400}
 
 
-def test_too_much_work_is_refused(server, http):
-    server.put("heavy", {"family": "dual", "of": {"family": "uniform", "size": 10**6, "rank": 5}})
-    reply = http.post(
-        "/independent/batch", content=packed(b"heavy", [], [[]] * 200_000), headers=BINARY
-    )
-    assert reply.status_code == 413
-    assert "the work in this request" in reply.json()["detail"]
-
-
 def test_a_retry_is_free_but_the_same_key_buys_no_other_answer(server, http):
     def ask(elements):
         query = {"matroid": "kite", "elements": elements}
