@@ -3,10 +3,10 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, cast, get_args, get_type_hints
+from typing import Annotated, Any, cast, get_args
 
 from typer import Option
 
@@ -22,8 +22,11 @@ from matroid_client.http.address import is_url
 from matroid_client.http.oracle import HttpOracle
 from matroid_client.http.twice import Sides, host_assignment
 from matroid_common.checks import is_check
+from matroid_common.reading import OPTIONS
 from matroid_common.text import quoted
 
+_KINDS = {name: option.kind for name, option in OPTIONS.items() if option.is_flag}
+_KINDS |= {"hint": str, "server": str}
 _SWITCH = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
@@ -63,18 +66,17 @@ class SideOptions:
 
 
 def _settings(side: str, options: list[str], connection: Connection) -> SideSettings:
-    types = get_type_hints(Reading) | {"hint": str, "server": str}
     given: dict[str, Any] = {}
     for option in options:
         name, equals, text = option.partition("=")
-        field = name.strip().lstrip("-").replace("-", "_")
-        if field not in types:
+        key = name.strip().lstrip("-").replace("-", "_")
+        if key not in _KINDS:
             raise InvalidInput(_unknown(side, name))
-        if field in given:
+        if key in given:
             raise InvalidInput(f"--{side} gives {name} twice")
-        if types[field] is not bool and not text:
+        if _KINDS[key] is not bool and not text:
             raise InvalidInput(f"--{side} {name} needs a value, as in --{side} {name}=VALUE")
-        given[field] = _value(f"--{side} {name}", text if equals else "yes", types[field])
+        given[key] = _value(f"--{side} {name}", text if equals else "yes", _KINDS[key])
     hint, server = given.pop("hint", None), given.pop("server", connection.server)
     return SideSettings(
         own=given,
@@ -99,7 +101,7 @@ def _value(option: str, text: str, kind: object) -> object:
 def _unknown(side: str, name: str) -> str:
     if name.lower().endswith("key"):
         return f"a key does not belong on a command line; set MATROID_{side.upper()}_API_KEY"
-    known = [*(field.name.replace("_", "-") for field in fields(Reading)), "hint", "server"]
+    known = [key.replace("_", "-") for key in _KINDS]
     close = get_close_matches(name, known, 1)
     advice = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(known)}"
     return f"--{side} takes KEY=VALUE, and {quoted(name)} is not a key; {advice}"
