@@ -52,9 +52,14 @@ def host_twice(
     """
     one, two = Upload.twice(matroid, first, second)
     with private_server(timeout=timeout) as server:
-        with _advice_for_programs():
-            oracles = server.host_upload(one, "first"), server.host_upload(two, "second")
-        oracles[0].upload, oracles[1].upload = one, two
+        try:
+            with _advice_for_programs():
+                oracles = server.host_upload(one, "first"), server.host_upload(two, "second")
+        except InvalidInput as refusal:
+            by_ends = {first.get("group"), second.get("group")} == {"source", "target"}
+            if by_ends and "matroid assign" not in refusal.args[0]:
+                refusal.args = (f"{refusal.args[0]}; for a cost matrix, use 'matroid assign'",)
+            raise
         yield oracles
 
 

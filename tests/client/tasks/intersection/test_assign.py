@@ -111,9 +111,10 @@ def test_a_graph_gives_its_sides_and_its_lone_vertices():
         mc.assign(graph)
 
 
-def test_two_readings_of_an_undirected_graph_name_assign():
-    with pytest.raises(mc.InvalidInput, match=r"mc\.assign"):
-        mc.host_twice(nx.path_graph(3), {"group": "source"}, {"group": "target"}).__enter__()
+@pytest.mark.parametrize("source", [nx.path_graph(3), np.arange(20).reshape(5, 4) * 7])
+def test_grouping_an_assignment_by_its_ends_is_refused_in_favour_of_assign(source):
+    with pytest.raises(mc.InvalidInput, match=r"mc\.assign|matroid assign"):
+        mc.host_twice(source, {"group": "source"}, {"group": "target"}).__enter__()
 
 
 def test_advice_names_keywords_and_works():
