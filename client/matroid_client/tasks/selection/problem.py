@@ -133,7 +133,8 @@ class Program:
         """The elements that may be in a set as good as the linear program's, rounded down."""
         relaxed = self.relaxed(weights)
         gap = relaxed.bound - weights[relaxed.shares >= 1].sum()
-        return relaxed.left >= -gap - _SOLVER_ERROR * np.abs(weights[relaxed.shares > 0]).sum()
+        margin = _SOLVER_ERROR * np.abs(weights[relaxed.shares > 0]).sum()
+        return relaxed.left >= -float(gap + margin)
 
     def _model(self, wanted: Answers) -> Any:
         model, least = highs(), np.zeros(len(wanted))
