@@ -105,9 +105,10 @@ def _other_families(server: mc.Server) -> Iterator[Figure]:
     for number, (name, definition) in enumerate(matroids.items()):
         trial = Trial(server.host(definition, f"family-{number}"))
         with_table = trial.saving(trial.solve(mc.circuits(trial.oracle)))
-        with_model = trial.saving(trial.solve(model_of(definition)))
+        modelled = trial.solve(model_of(definition))
+        with_model, again = trial.saving(modelled), trial.saving(trial.solve(modelled))
         at_least, aim = (200, "aim 1,000; ") if definition["family"] == "partition" else (None, "")
-        detail = f"{aim}with a right model {with_model:.4g}"
+        detail = f"{aim}with a right model {with_model:.4g}, and then with that result {again:.4g}"
         yield Figure(f"saving, table: {name}", with_table, at_least, detail=detail)
 
 

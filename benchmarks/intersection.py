@@ -5,6 +5,7 @@ import multiprocessing
 import time
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -16,6 +17,7 @@ from benchmarks.report import Figure, peak_mib, seconds
 from benchmarks.servers import KEY, oracle_server
 from matroid_client.http.uploads import ReadingOptions, Upload
 from tests.support.graphs import distinct_weights
+from tests.support.hints import model_of
 from tests.support.pairs import partition
 
 FLIGHTS: ReadingOptions = {"weight_column": "count"}
@@ -79,6 +81,7 @@ def run() -> Iterator[Figure]:
         yield from _known_answers(server)
         yield from _bills(server)
         yield from _hints(server)
+        yield from _wrong_hints(server)
         yield from _against_sagemath(server)
         yield from _against_scipy(server)
 
@@ -153,6 +156,23 @@ def _hints(server: mc.Server) -> Iterator[Figure]:
         hinted = mc.intersect(*pair, weights, first_hint=first, second_hint=second)
         assert hinted.weight == plain.weight
         yield Figure(f"colourful forest: saving with {name}", plain.bill.cost / hinted.bill.cost)
+
+
+def _wrong_hints(server: mc.Server) -> Iterator[Figure]:
+    """Random deadlines as the model of one side of an assignment, which has no deadlines."""
+    random, count = np.random.RandomState(8), 20_000
+    pair = [server.host(partition(random.randint(1000, size=count).tolist()), n) for n in "ab"]
+    solve = partial(mc.intersect, *pair, distinct_weights(count))
+    plain, plain_bill = seconds(solve), solve().bill.cost
+    for latest in 250, 1000, count:
+        deadlines = (1 + random.randint(latest, size=count)).tolist()
+        hint = model_of({"family": "scheduling", "deadlines": deadlines})
+        started = time.perf_counter()
+        bill = solve(first_hint=hint).bill.cost
+        taken = time.perf_counter() - started
+        detail = f"{taken:.1f} s and {plain:.1f} s; bill {bill / plain_bill:.2f}"
+        name = f"time with wrong deadlines up to {latest:,} / no hint"
+        yield Figure(name, taken / plain, at_most=2, detail=detail)
 
 
 def _against_sagemath(server: mc.Server) -> Iterator[Figure]:

@@ -69,19 +69,15 @@ class Checker:
         """Keep circuits whose rests are independent and better than their elements."""
         self._kept.append(proven)
 
-    def kept_circuits(self, place: Ints) -> Sets:
-        """One for each element that has a small one, from the best element to the worst."""
+    def fields(self, place: Ints, labels: Sequence[str]) -> HintFields:
+        """What a search for a basis adds to its result, so that it can be the next hint.
+
+        It has a circuit for each element that has a small one, from the best element to the worst.
+        """
         sizes = np.sort(np.concatenate([[0], *(proven.sizes for proven in self._kept)]))
         too_many = sizes[sizes.cumsum() > MEMBERS_PER_ELEMENT * len(place)]
         limit = too_many.min(initial=len(place) + 1)
         circuits = Sets.joined([p.take(p.sizes < limit).circuits() for p in self._kept])
         _, one_each = np.unique(place[circuits.firsts], return_index=True)
-        return circuits.take(one_each)
-
-    def fields(self, place: Ints, labels: Sequence[str]) -> HintFields:
-        """What a search for a basis adds to its result, so that it can be the next hint."""
-        return HintFields(
-            hint=self.report(),
-            circuits=self.kept_circuits(place).tuples(),
-            ground_labels=tuple(labels),
-        )
+        kept = circuits.take(one_each).tuples()
+        return HintFields(hint=self.report(), circuits=kept, ground_labels=tuple(labels))

@@ -174,3 +174,13 @@ def test_verify_is_not_fooled_by_two_circuits_that_each_justify_the_other():
         circuits=((3, 2), (0, 1), (1, 0)),
     )
     assert "could be added" in mc.verify(oracle, forged).reason
+
+
+def test_a_hint_that_is_seldom_right_leaves_the_rest_to_auto():
+    """With each group's rows together, `auto` does far better than a hint's guidance could."""
+    groups = {"family": "partition", "groups": [e // 10 for e in range(3000)], "capacities": 3}
+    mostly_wrong = [group if e < 200 else e % 280 + 20 for e, group in enumerate(groups["groups"])]
+    hint, weights = model_of(groups | {"groups": mostly_wrong}), distinct_weights(3000)
+    result = mc.max_weight_basis(KernelOracle(groups), weights, hint=hint)
+    assert result.hint.held > 0
+    assert saving(result, KernelOracle(groups), weights) > 3

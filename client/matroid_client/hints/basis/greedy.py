@@ -26,28 +26,26 @@ from matroid_client.oracle.batch import Answers, Ints
 class Kind(IntEnum):
     """What a trial has shown of an element."""
 
-    VOUCHED = 0
-    """It was in a circuit that held."""
-    UNTRIED = 1
-    SPANNED = 2
+    TRUSTED = 0
+    """The hint says that it will be accepted, and nothing speaks against that."""
+    SPANNED = 1
     """The hint says that it will be rejected."""
-    WRONG = 3
-    UNKNOWN = 4
-    """The hint lacks it."""
+    UNKNOWN = 2
+    """The hint lacks it, or is likely to have it wrong."""
 
 
 # Each kind's chance of rejection before any is seen, and how many tries that guess counts for.
-FIRST_CHANCES = np.array([0.003, 0.003, 0.7, 0.1, 0.1])
-FIRST_TRIES = np.array([100, 100, 2, 3, 3])
+FIRST_CHANCES = np.array([0.003, 0.7, 0.1])
+FIRST_TRIES = np.array([100, 2, 3])
 # An element is screened if its chance of rejection is above this.
 SCREENED = 0.6
 # The chance that an element which passed the screen is spanned by others of its window.
 LATE_CHANCE = 0.1
 # A window ends once the elements that are not screened should give this many rejections.
 WINDOW_REJECTIONS = 3.0
-# A screen misses what its own window spans. So a window with a screen also ends at this many
-# screened elements, or once the others could raise the rank by this share.
-MOST_SCREENED, RANK_SHARE = 256, 0.1
+# A screen misses what its own window spans. So a window with a screen also ends once its other
+# elements could raise the rank by this share.
+RANK_SHARE = 0.1
 # No window is longer, which bounds the time that it takes to choose one.
 LONGEST_WINDOW = 1 << 13
 # Within a block, a window adds this share to the elements that are settled.
@@ -58,10 +56,9 @@ def kinds_of(trial: Trial, known: Answers) -> Indices:
     vouched, wrong = trial.suspicion.vouched, trial.suspicion.likely_wrong
     if wrong.any():
         trial.predict_around_suspects()
-    kinds = np.where(vouched, Kind.VOUCHED, Kind.UNTRIED)
+    kinds = np.full(len(known), Kind.TRUSTED)
     kinds[trial.prediction.spanned] = Kind.SPANNED
-    kinds[wrong] = Kind.WRONG
-    kinds[~(known | vouched)] = Kind.UNKNOWN
+    kinds[wrong | ~(known | vouched)] = Kind.UNKNOWN
     return kinds
 
 
@@ -82,14 +79,10 @@ def finish(allowance: WitnessedAllowance, kinds: Indices) -> Asking[None]:
 
 
 def _width(chances: Floats, rank: int) -> int:
-    is_screened = chances > SCREENED
-    screened, others = is_screened.cumsum(), (~is_screened).cumsum()
-    is_past_the_end = (
-        (np.where(is_screened, 0, chances).cumsum() > WINDOW_REJECTIONS)
-        | (screened > MOST_SCREENED)
-        | (screened > 0) & (others > 8 + RANK_SHARE * rank)
-    )
-    return max(1, len(chances) - int(is_past_the_end.sum()))
+    screened = chances > SCREENED
+    is_risky = np.where(screened, 0, chances).cumsum() > WINDOW_REJECTIONS
+    is_stale = (screened.cumsum() > 0) & ((~screened).cumsum() > 8 + RANK_SHARE * rank)
+    return max(1, len(chances) - np.count_nonzero(is_risky | is_stale))
 
 
 def _settle(state: BasisState, window: Ints, chances: Floats) -> Asking[None]:

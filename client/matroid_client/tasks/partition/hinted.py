@@ -19,7 +19,7 @@ from matroid_client.errors import InvalidInput, LoopError
 from matroid_client.hints.basis import REVISION, hinted_basis
 from matroid_client.hints.checker import Checker
 from matroid_client.hints.hint import Hint
-from matroid_client.oracle.batch import EMPTY, Batch, Ints
+from matroid_client.oracle.batch import EMPTY, Batch
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Interrupted
 from matroid_client.tasks.partition.algorithms.state import PartitionState, Setting
@@ -80,22 +80,8 @@ class ModelStart:
         others = np.setdiff1d(np.arange(state.size, dtype=np.int32), self._crowd)
         search = BasisState(np.concatenate((others, setting.random.permutation(self._crowd))))
         search.reject(others)
-        checker, auto = Checker(self._hint), ALGORITHMS["auto"].run
         own = BasisSetting(price=setting.price, random=seeded(0), weights=None, circumference=None)
-        yield from hinted_basis(search, own, checker, auto, is_auto=True)
+        yield from hinted_basis(
+            search, own, Checker(self._hint), ALGORITHMS["auto"].run, is_auto=True
+        )
         state.found_witness(self._crowd, search.basis)
-        # An element that is in the witness by mistake adds to its rank, and is in no circuit.
-        circled = _in_circuits(search.basis, checker.kept_circuits(search.place))
-        if len(circled):
-            state.found_witness(circled, np.intersect1d(circled, search.basis))
-
-
-def _in_circuits(basis: Ints, circuits: Sets) -> Ints:
-    """The union of those circuits whose rests are in `basis` or in the union so far."""
-    usable = set(basis.tolist())
-    union: set[int] = set()
-    for element, *rest in circuits.tuples():
-        if usable.issuperset(rest):
-            usable.add(element)
-            union.update(rest, [element])
-    return np.array(sorted(union), np.int32)
