@@ -82,7 +82,7 @@ def _width(chances: Floats, rank: int) -> int:
     screened = chances > SCREENED
     is_risky = np.where(screened, 0, chances).cumsum() > WINDOW_REJECTIONS
     is_stale = (screened.cumsum() > 0) & ((~screened).cumsum() > 8 + RANK_SHARE * rank)
-    return max(1, len(chances) - np.count_nonzero(is_risky | is_stale))
+    return max(1, len(chances) - int((is_risky | is_stale).sum()))
 
 
 def _settle(state: BasisState, window: Ints, chances: Floats) -> Asking[None]:
