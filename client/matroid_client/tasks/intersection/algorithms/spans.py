@@ -11,7 +11,8 @@ from matroid_client.algorithms.asking import Asking, each_with
 from matroid_client.oracle.batch import EMPTY, Answers, Batch, Ints, PrefixGroup
 from matroid_client.oracle.costs import CostFunction
 
-# After a run that does not fit, one request asks about this many of the next elements one by one.
+# After a run that does not fit, one request asks the next elements one by one: as many
+# as should leave this many that are not spanned, going by the last such request.
 _SCREENED = 24
 # Each element is paired with at most this many before it, which bounds the number of queries.
 _MOST_PARTNERS = 64
@@ -87,7 +88,7 @@ def extend(basis: Ints, elements: Ints) -> Asking[Ints]:
     fit, another request screens the elements ahead one by one, and drops those already spanned.
     """
     start = len(basis)
-    reach = len(elements)
+    reach, width = len(elements), _SCREENED
     while len(elements):
         lengths = _ladder(min(reach, len(elements)))
         chain, none = np.concatenate((basis, elements[: lengths[-1]])), np.zeros_like(lengths)
@@ -102,9 +103,10 @@ def extend(basis: Ints, elements: Ints) -> Asking[Ints]:
         if lengths[rungs] == run + 1:
             elements = elements[1:]
         if len(elements):
-            ahead = elements[:_SCREENED]
+            ahead = elements[:width]
             free = yield [each_with(basis, ahead)]
-            elements = np.concatenate((ahead[free], elements[_SCREENED:]))
+            elements = np.concatenate((ahead[free], elements[width:]))
+            width = max(_SCREENED, _SCREENED * len(ahead) // max(int(free.sum()), 4))
     return basis[start:]
 
 
