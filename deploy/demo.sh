@@ -6,9 +6,9 @@ set -eu
 # Waits about two minutes for a URL's reply to hold some text. It never goes through a proxy.
 await() {
     python3 - "$1" "$2" <<'PYTHON'
-import sys, time, urllib.request
+import sys, time, urllib.parse, urllib.request
 
-url, wanted = sys.argv[1:]
+url, wanted = urllib.parse.quote(sys.argv[1], safe=":/?=[]%"), sys.argv[2]
 opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 deadline = time.monotonic() + 120
 while time.monotonic() < deadline:
@@ -31,9 +31,10 @@ if [ "${1:-}" = --if-new ] && ! MATROID_API_KEY='' matroid usage --json | grep -
     echo "This server has keys or has billed before, so the demo adds nothing."
     exit
 fi
-# What is spent before Prometheus watches every replica would be in no graph.
+# What is spent before Prometheus watches every replica would be in no graph. It has tried them all
+# by the time that it has scraped one of them twice.
 if [ -n "${PROMETHEUS:-}" ]; then
-    watching='count(matroid:scraped%20and%20matroid:ledger_read)==count(up)'
+    watching='count(matroid:scraped and matroid:ledger_read) == count(up) and max(count_over_time(up[1m])) > 1'
     await "$PROMETHEUS/api/v1/query?query=$watching" '"value"' || true
 fi
 matroid list

@@ -1,7 +1,6 @@
 """The files in `deploy/`, each checked by the program that reads it."""
 
 import json
-import sys
 from pathlib import Path
 
 import pytest
@@ -11,10 +10,8 @@ from grafana_foundation_sdk.cog.plugins import register_default_plugins
 from grafana_foundation_sdk.models.dashboard import Dashboard
 
 from deploy.grafana import build
-from tests.support.deployed import DEPLOY, ROOT, program, run
-from tests.support.servers import add_key, clean_environment, ledger_total, metric, running_server
-
-EXAMPLES = ROOT / "examples" / "data"
+from tests.support.deployed import DEPLOY, EXAMPLES, demo, program, run
+from tests.support.servers import add_key, ledger_total, metric, running_server
 
 
 def test_promtool_accepts_the_configuration_and_sees_each_alert_fire():
@@ -43,12 +40,6 @@ def test_a_dashboard_is_as_built_and_fits_grafanas_schema(name, built):
 
 def test_the_recording_rules_are_as_built():
     assert build.RULES.read_text() == build.rendered_rules()
-
-
-def demo(server, *arguments, **variables):
-    environment = clean_environment(MATROID_SERVER=server.url, EXAMPLES=str(EXAMPLES), **variables)
-    environment["PATH"] = f"{Path(sys.executable).parent}:{environment['PATH']}"
-    return run("sh", DEPLOY / "demo.sh", *arguments, env=environment)
 
 
 def test_the_first_run_spends_on_every_task_and_only_on_a_new_ledger(tmp_path):

@@ -13,7 +13,14 @@ import pytest
 import yaml
 
 import matroid_client as mc
-from tests.support.deployed import DEPLOY, PANELS, as_grafana_sends, program, running_prometheus
+from tests.support.deployed import (
+    DEPLOY,
+    PANELS,
+    as_grafana_sends,
+    demo,
+    program,
+    running_prometheus,
+)
 from tests.support.graphs import graphic
 from tests.support.servers import add_key, bearer, running_server, wait_until
 
@@ -53,7 +60,10 @@ def watched(tmp_path_factory):
             groups = httpx.get(f"{url}/api/v1/rules").json()["data"]["groups"]
             return min(datetime.fromisoformat(g["lastEvaluation"]) for g in groups).timestamp()
 
-        wait_until(lambda: values("count(matroid:scraped and matroid:ledger_read)") == [2])
+        # With no rounds, the first start's demo only waits until Prometheus watches both replicas.
+        waited = demo(replicas[0], PROMETHEUS=url, ROUNDS="0", MATROID_API_KEY=key)
+        assert "Total cost: 0" in waited
+        assert values("count(matroid:scraped and matroid:ledger_read)") == [2]
         with mc.Server(replicas[0].url, key=key) as server:
             oracle = server.connect("karate")
             bills = {

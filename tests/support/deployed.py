@@ -5,16 +5,18 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
 import pytest
 
-from tests.support.servers import free_port, wait_until
+from tests.support.servers import clean_environment, free_port, wait_until
 
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"
+EXAMPLES = ROOT / "examples" / "data"
 PANELS = {
     panel["title"]: panel
     for file in sorted((DEPLOY / "grafana" / "dashboards").glob("*.json"))
@@ -46,6 +48,12 @@ def run(*command, **options):
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def demo(server, *arguments, **variables):
+    environment = clean_environment(MATROID_SERVER=server.url, EXAMPLES=str(EXAMPLES), **variables)
+    environment["PATH"] = f"{Path(sys.executable).parent}:{environment['PATH']}"
+    return run("sh", DEPLOY / "demo.sh", *arguments, env=environment)
 
 
 def adapted(file, target, changes):
