@@ -6,10 +6,12 @@ CLIFFS=pack,circuits in the environment runs only the tasks whose names start so
 import multiprocessing
 import os
 import signal
+import tempfile
 import time
 from collections.abc import Callable, Iterator
-from itertools import product
+from functools import partial
 from pathlib import Path
+from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ import numpy as np
 import matroid_client as mc
 from benchmarks.report import Figure, peak_mib
 from benchmarks.servers import KEY, oracle_server
+from matroid_client.tasks.intersection.assignment import assign
 
 SMALL, LARGE = 500, 5000
 # A run at this size comes first, so that loading code does not count as the next run's memory.
@@ -29,6 +32,8 @@ LEAST_MIB = 2
 MOST_GROWTH = 2
 
 Definition = dict[str, Any]
+Names = tuple[str, str, str]
+"""The ids and the path from which another process makes a `Given`."""
 
 
 def groups(size: int, count: int, capacity: int, seed: int = 0) -> Definition:
@@ -47,25 +52,51 @@ SHAPES: dict[str, Callable[[int], Definition]] = {
         "deadlines": [job // 2 + 1 for job in range(n)],
     },
 }
+# `assign` takes no matroid, so for each shape it gets a like table: this is row i of n.
+PAIRS: dict[str, Callable[[int, int], tuple[int, int]]] = {
+    "tiny rank": lambda i, n: (i % 3, i // 3),
+    "huge rank": lambda i, n: (i, i % (n - 10)),
+    "few groups": lambda i, n: (Random(i).randrange(5), i),
+    "many groups": lambda i, n: (Random(i).randrange(n // 4), i // 4),
+    "long cycle": lambda i, n: (i // 2, (i + 1) % n // 2),
+    "sorted deadlines": lambda i, n: (i, i // 2),
+}
 
 
-def falling(oracle: mc.Oracle) -> range:
-    """Weights that follow the rows, as in a sorted spreadsheet."""
-    return range(oracle.size, 0, -1)
+class Given(NamedTuple):
+    """One shape at one size, in each form that some task takes."""
+
+    matroid: mc.Oracle
+    other: mc.Oracle
+    """Random groups of about 3, with one allowed from each."""
+    table: str
+
+    @property
+    def weights(self) -> range:
+        """They follow the rows, as in a sorted spreadsheet."""
+        return range(self.matroid.size, 0, -1)
+
+    @property
+    def coverage(self) -> mc.Coverage:
+        """Each element covers 3 random items, of as many as there are elements."""
+        size = self.matroid.size
+        return mc.Coverage(np.random.RandomState(2).randint(size, size=(size, 3)).tolist())
 
 
-# Each takes the shape, and a second matroid on the same elements for the tasks that need one.
-TASKS: dict[str, Callable[[mc.Oracle, mc.Oracle], mc.Result]] = {
-    "basis": lambda m, _: mc.max_weight_basis(m, falling(m)),
-    "parallel basis": lambda m, _: mc.max_weight_basis(m, falling(m), algorithm="parallel"),
-    "rank": lambda m, _: mc.rank(m),
-    "parallel rank": lambda m, _: mc.rank(m, algorithm="parallel"),
-    "partition": lambda m, _: mc.partition(m),
-    "parallel partition": lambda m, _: mc.partition(m, algorithm="parallel"),
-    "pack": lambda m, _: mc.pack(m),
-    "circuits": lambda m, _: mc.circuits(m),
-    "intersect": lambda m, other: mc.intersect(m, other, falling(m)),
-    "audit": lambda m, _: mc.audit(m),
+TASKS: dict[str, Callable[[Given], mc.Result]] = {
+    "basis": lambda g: mc.max_weight_basis(g.matroid, g.weights),
+    "parallel basis": lambda g: mc.max_weight_basis(g.matroid, g.weights, algorithm="parallel"),
+    "rank": lambda g: mc.rank(g.matroid),
+    "parallel rank": lambda g: mc.rank(g.matroid, algorithm="parallel"),
+    "partition": lambda g: mc.partition(g.matroid),
+    "parallel partition": lambda g: mc.partition(g.matroid, algorithm="parallel"),
+    "pack": lambda g: mc.pack(g.matroid),
+    "circuits": lambda g: mc.circuits(g.matroid),
+    "intersect": lambda g: mc.intersect(g.matroid, g.other, g.weights),
+    "assign": lambda g: assign(g.table),
+    "audit": lambda g: mc.audit(g.matroid),
+    "select by weight": lambda g: mc.select([g.matroid, g.other], g.weights),
+    "select by coverage": lambda g: mc.select(g.matroid, g.coverage),
 }
 
 MANY_SMALL_PARTS = {
@@ -81,50 +112,55 @@ MANY_SMALL_PARTS = {
 }
 
 
+class RunFailed(Exception):
+    """A run was refused, or gave no result."""
+
+
 class Measured(NamedTuple):
     seconds: float
+    stopped: bool
     bill: mc.Bill
     added_mib: float
     """By how much the run raised the client's memory, at its peak."""
     peak_mib: float
     result_bytes: int
-    """As JSON. It is 0 for a run that was stopped or refused."""
-    refusal: str
+    """As JSON."""
 
 
 def run() -> Iterator[Figure]:
     wanted = tuple(os.environ.get("CLIFFS", "").split(","))
     tasks = [task for task in TASKS if task.startswith(wanted)]
-    with oracle_server() as server:
-        for shape, task in product(SHAPES, tasks):
-            small, large = (_measure(server, task, SHAPES[shape], n) for n in (SMALL, LARGE))
-            yield from _growth(f"{task}: {shape}", small, large)
+    with oracle_server() as server, tempfile.TemporaryDirectory() as folder:
+        for shape in SHAPES:
+            warm_up, *sizes = (_prepare(server, folder, shape, n) for n in (WARM_UP, SMALL, LARGE))
+            for task in tasks:
+                solve = partial(_in_new_process, server.url, KEY, task)
+                try:
+                    small, large = (solve([warm_up, names], MOST_SECONDS) for names in sizes)
+                    yield _growth(f"{task}: {shape}", small, large)
+                except RunFailed as failure:
+                    yield Figure(f"{task}: {shape}: failed", 1, at_most=0, detail=str(failure))
         if "partition" in tasks:
             yield from _many_small_parts(server)
 
 
-def _growth(name: str, small: Measured, large: Measured) -> Iterator[Figure]:
-    if refusal := small.refusal or large.refusal:
-        yield Figure(f"{name}: refused", 1, at_most=0, detail=refusal)
-        return
+def _growth(name: str, small: Measured, large: Measured) -> Figure:
     grown = large.added_mib / max(small.added_mib, LEAST_MIB)
-    allowed = max(LARGE / SMALL, large.result_bytes / max(1, small.result_bytes))
+    allowed = max(LARGE / SMALL, large.result_bytes / small.result_bytes)
     detail = (
         f"{large.added_mib:.0f} MiB, {large.bill.requests:,} requests, {large.seconds:.1f} s"
-        f"{'' if large.result_bytes else ', stopped'}"
+        f"{', stopped' if large.stopped else ''}"
     )
-    yield Figure(f"{name}: memory's growth", grown, at_most=MOST_GROWTH * allowed, detail=detail)
+    return Figure(f"{name}: memory's growth", grown, at_most=MOST_GROWTH * allowed, detail=detail)
 
 
 def _many_small_parts(server: mc.Server) -> Iterator[Figure]:
     for name, definition in MANY_SMALL_PARTS.items():
-        ids = [server.host(definition, "parts").id] * 2
+        matroid = server.host(definition, "parts").id
         auto, ours = (
-            _in_new_process(server.url, KEY, task, [ids], None)
+            _in_new_process(server.url, KEY, task, [(matroid, matroid, "")], 0)
             for task in ("partition", "parallel partition")
         )
-        if refusal := auto.refusal or ours.refusal:
-            raise AssertionError(f"the partition of {name} was refused: {refusal}")
         detail = f"{ours.bill.requests:,} requests for {auto.bill.requests:,}"
         ratio = ours.bill.cost / auto.bill.cost
         yield Figure(f"{name}: bill, parallel / auto", ratio, at_most=6, detail=detail)
@@ -132,14 +168,16 @@ def _many_small_parts(server: mc.Server) -> Iterator[Figure]:
         yield Figure("  peak memory", ours.peak_mib / auto.peak_mib, at_most=2, detail=detail)
 
 
-def _measure(
-    server: mc.Server, task: str, shape: Callable[[int], Definition], size: int
-) -> Measured:
-    pairs = [
-        [server.host(each, "shape").id for each in (shape(n), groups(n, n // 3, 1, seed=1))]
-        for n in (WARM_UP, size)
-    ]
-    return _in_new_process(server.url, KEY, task, pairs, MOST_SECONDS)
+def _prepare(server: mc.Server, folder: str, shape: str, size: int) -> Names:
+    matroid, other = (
+        server.host(definition, "shape").id
+        for definition in (SHAPES[shape](size), groups(size, size // 3, capacity=1, seed=1))
+    )
+    pairs = (PAIRS[shape](row, size) for row in range(size))
+    rows = (f"w{worker},j{job},{size - row}\n" for row, (worker, job) in enumerate(pairs))
+    table = Path(folder, f"{size}.csv")
+    table.write_text("worker,job,weight\n" + "".join(rows))
+    return matroid, other, str(table)
 
 
 def _in_new_process(*arguments: Any) -> Measured:
@@ -149,24 +187,25 @@ def _in_new_process(*arguments: Any) -> Measured:
         return pool.apply(_solve, arguments)
 
 
-def _solve(url: str, key: str, task: str, pairs: list[list[str]], seconds: int | None) -> Measured:
-    """Run the task on each pair of matroids in turn, and measure the last run."""
+def _solve(url: str, key: str, task: str, inputs: list[Names], seconds: int) -> Measured:
+    """Run the task on each input in turn, and measure the last run. 0 `seconds` is no limit."""
     # The alarm acts as Ctrl-C does.
     signal.signal(signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGINT))
     with mc.Server(url, key=key) as server:
-        for pair in pairs:
-            oracles = [server.connect(matroid) for matroid in pair]
+        for matroid, other, table in inputs:
+            given = Given(server.connect(matroid), server.connect(other), table)
             Path("/proc/self/clear_refs").write_text("5")  # Resets the peak to the present use.
-            before, started, result, refusal = peak_mib(), time.perf_counter(), None, ""
-            signal.alarm(seconds or 0)
+            before, started = peak_mib(), time.perf_counter()
+            signal.alarm(seconds)
             try:
-                result = TASKS[task](*oracles)
+                result, stopped = TASKS[task](given), False
+            except mc.Interrupted as interrupted:
+                result, stopped = interrupted.result, True
             except KeyboardInterrupt:
-                pass
+                raise RunFailed("its time ran out before it began to ask") from None
             except mc.MatroidError as error:
-                refusal = str(error)
-            signal.alarm(0)
+                raise RunFailed(str(error)) from None
+            finally:
+                signal.alarm(0)
             taken, peak = time.perf_counter() - started, peak_mib()
-        bill = sum((oracle.bill for oracle in oracles), mc.Bill())
-    size = len(mc.to_json(result)) if result is not None else 0
-    return Measured(taken, bill, peak - before, peak, size, refusal)
+    return Measured(taken, stopped, result.bill, peak - before, peak, len(mc.to_json(result)))

@@ -39,6 +39,7 @@ def run() -> Iterator[Figure]:
         for order, shuffled in ORDERS.items():
             yield from _public_graphs(server, order, shuffled=shuffled)
         yield from _orderly(server)
+        yield from _following_rows(server)
         yield _worst_known(server)
         yield from _distant(server)
 
@@ -108,6 +109,15 @@ def _orderly(server: mc.Server) -> Iterator[Figure]:
         for work, weights in ("falling weights", [-int(p) for p in places]), ("rank", None):
             runs = [_spent(oracle, edges, weights, seed) for seed in SEEDS]
             yield from _figures(f"{work}, {order}: {name}", runs, ORDERLY)
+
+
+def _following_rows(server: mc.Server) -> Iterator[Figure]:
+    """Weights that fall with the rows of a file, which makes neighbours in the order related."""
+    for name in NINE_GRAPHS:
+        oracle, edges = hosted(server, name), graph_definition(name)["edges"]
+        spent = _spent(oracle, edges, range(oracle.size, 0, -1), seed=0)
+        detail = f"requests / √n; bill / greedy's {spent.bill:.2f}"
+        yield Figure(f"weights falling with the rows: {name}", spent.requests, detail=detail)
 
 
 def _worst_known(server: mc.Server) -> Figure:

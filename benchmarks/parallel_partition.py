@@ -64,8 +64,8 @@ def against_auto(server: mc.Server) -> Iterator[Figure]:
         parts = {"tuned on": TUNED_ON, "held out": set(GRAPHS) - TUNED_ON, "all": GRAPHS}
         for part, names in parts.items():
             fewer, dearer = map(geometric_mean, zip(*map(ratios.get, names), strict=True))
-            yield Figure(f"  {part}: times fewer requests", fewer, at_least=4, detail="aim 10")
-            yield Figure(f"  {part}: times the bill", dearer, at_most=6, detail="aim 3")
+            yield Figure(f"  {part}: times fewer requests", fewer, at_least=4)
+            yield Figure(f"  {part}: times the bill", dearer, at_most=6)
     for number, (name, definition) in enumerate(ORDERLY.items()):
         yield _compared(server.host(definition, f"orderly-{number}"), name, 2)[-1]
 
@@ -102,12 +102,12 @@ def million(name: str, edges: np.ndarray) -> Iterator[Figure]:
         np.savetxt(path, np.column_stack((edges, weights)), fmt="%d")
         theirs = pool.apply(_networkx_seconds, (path,))
         ours, memory, valid, summary = pool.apply(_partition, (path,))
-    detail = f"{ours:.0f} s for {theirs:.1f} s; {summary}; aim 5"
+    detail = f"{ours:.0f} s for {theirs:.1f} s; {summary}"
     yield Figure(
         f"{name}, a million edges: time / networkx's", ours / theirs, at_most=15, detail=detail
     )
     yield Figure("  verify accepts it", valid, at_least=1)
-    yield Figure("  the client's peak MiB", memory, at_most=MIB_IN_1_GB, detail="aim 500 MB")
+    yield Figure("  the client's peak MiB", memory, at_most=MIB_IN_1_GB)
 
 
 def _networkx_seconds(path: Path) -> float:
