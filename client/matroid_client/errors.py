@@ -33,14 +33,14 @@ class MatroidError(Exception):
     """
 
     result: "Result | None" = None
-    names_flags: ClassVar[bool] = False
+    _names_flags: ClassVar[bool] = False
     """Messages are written for the command line, which sets this. Python is shown keywords."""
 
     def __str__(self) -> str:
         return self._worded(super().__str__())
 
     def _worded(self, message: str) -> str:
-        return message if self.names_flags else _QUOTATION_OR_FLAG.sub(_as_keyword, message)
+        return message if self._names_flags else _QUOTATION_OR_FLAG.sub(_as_keyword, message)
 
 
 class InvalidInput(MatroidError, ValueError):

@@ -16,6 +16,10 @@ from matroid_server.app.cli import app as server_app
 from tests.support.servers import running_server
 
 
+# A program only makes these and hands them to `select`. Their methods are the solver's own.
+OBJECTIVES = "Coverage", "FacilityLocation", "Medoids"
+
+
 def parameters(function):
     """Each by its name, after its place if it may be given by place, and with its default."""
     for place, p in enumerate(inspect.signature(function).parameters.values()):
@@ -32,24 +36,29 @@ def library():
         if not inspect.isclass(value):
             yield f"{name}()", parameters(value)
             continue
+        if name in OBJECTIVES:
+            yield f"{name}()", parameters(value)
+            continue
         ours = [base for base in value.__mro__ if base.__module__.startswith("matroid_")]
+        public = [base for base in ours[1:] if getattr(mc, base.__name__, None) is base]
         members = {member for base in ours for member in vars(base)}
         if dataclasses.is_dataclass(value):
             members |= {field.name for field in dataclasses.fields(value)}
         members = sorted(member for member in members if not member.startswith("_"))
-        yield name, [*(f"is:{b.__name__}" for b in ours[1:] if b.__name__ in mc.__all__), *members]
+        yield name, [*(f"is:{base.__name__}" for base in public), *members]
         if any("__init__" in vars(base) or "__new__" in vars(base) for base in ours):
             yield f"{name}()", parameters(value)
         for member in members:
-            if inspect.isroutine(method := vars(value).get(member)) and not name.endswith("Result"):
-                if callable(method := getattr(value, member)):
-                    yield f"{name}.{member}()", parameters(method)
+            method = getattr(value, member, None)
+            if inspect.isroutine(method) and not any(hasattr(base, member) for base in public):
+                yield f"{name}.{member}()", parameters(method)
 
 
 def commands(name, command):
     yield name, sorted(flag for p in command.params for flag in p.opts if flag.startswith("-"))
     for word, inner in sorted(getattr(command, "commands", {}).items()):
-        yield from commands(f"{name} {word}", inner)
+        if not inner.hidden:
+            yield from commands(f"{name} {word}", inner)
 
 
 def routes(url):

@@ -94,7 +94,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     logging.getLogger("matroid_client").addHandler(_Warnings())
-    MatroidError.names_flags = True
+    MatroidError._names_flags = True
     interrupts.treat_termination_as_ctrl_c()
     try:
         with needs_full_package("this"):

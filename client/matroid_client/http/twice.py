@@ -203,6 +203,6 @@ def _advice_for_programs() -> Iterator[None]:
     try:
         yield
     except InvalidInput as error:
-        if not MatroidError.names_flags:
+        if not MatroidError._names_flags:
             error.args = (_SIDE_FLAG.sub(as_keyword, error.args[0]),)
         raise

@@ -143,7 +143,7 @@ def run():
 
     with mc.private_server() as server, pytest.MonkeyPatch.context() as patch:
         patch.setattr(private, "_running", lambda *arguments: nullcontext(server))
-        patch.setattr(mc.MatroidError, "names_flags", True)
+        patch.setattr(mc.MatroidError, "_names_flags", True)
         yield printed
 
 
