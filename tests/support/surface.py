@@ -15,7 +15,6 @@ from matroid_client.cli.app import app as client_app
 from matroid_server.app.cli import app as server_app
 from tests.support.servers import running_server
 
-
 # A program only makes these and hands them to `select`. Their methods are the solver's own.
 OBJECTIVES = "Coverage", "FacilityLocation", "Medoids"
 

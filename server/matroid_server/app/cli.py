@@ -246,6 +246,14 @@ def _keys(location: str) -> Iterator["Keys"]:
         yield keys
 
 
+@app.command(hidden=True)
+def private() -> None:
+    """The private server, as earlier clients start it."""
+    from matroid_server.app.private import serve_privately
+
+    serve_privately([])
+
+
 def _say(message: str) -> None:
     print(message, file=sys.stderr)
 

@@ -21,7 +21,7 @@ _ID_SECRET = b"matroid-oracle private server"
 _MAX_RECEIPTS = 1000
 
 
-def serve_privately() -> None:
+def serve_privately(files: list[Path]) -> None:
     """Take the admin key from standard input, and serve until standard input closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which may still ask.
     # prometheus-client would take an inherited folder, and another program's counts, for its own.
@@ -31,7 +31,7 @@ def serve_privately() -> None:
         sys.exit("the private server reads its key from the first line of standard input")
     threading.Thread(target=_exit_with_parent, args=[take_input()], daemon=True).start()
     try:
-        _serve(token)
+        _serve(token, files)
     except SetupError as error:
         sys.stdout.buffer.write(f"Refused: {error}\n".encode(errors="backslashreplace"))
 
@@ -42,7 +42,7 @@ def _exit_with_parent(pipe: int) -> None:
     os._exit(0)
 
 
-def _serve(token: str) -> None:
+def _serve(token: str, files: list[Path]) -> None:
     # These imports are most of the start-up. They come after the parent is being watched, and
     # with the collector off, as they make many objects and no garbage.
     gc.disable()
@@ -71,9 +71,9 @@ def _serve(token: str) -> None:
     database = Database.of(settings)
     migrate(database, id_secret=_ID_SECRET)
     Keys(database).add("owner", token, admin=True)
-    with startup.hosted(list(map(Path, sys.argv[1:])), settings, database) as checks:
+    with startup.hosted(files, settings, database) as checks:
         listening.run_here(settings, database, listening.listen(settings), checks)
 
 
 if __name__ == "__main__":
-    serve_privately()
+    serve_privately(list(map(Path, sys.argv[1:])))
