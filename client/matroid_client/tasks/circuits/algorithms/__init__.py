@@ -8,7 +8,7 @@ from matroid_client.tasks.circuits.algorithms.waves import Waves
 from matroid_client.tasks.circuits.state import CircuitsState
 
 # The first term goes up whenever this folder comes to ask other queries. It also asks `parallel`'s.
-REVISION = 2 + ALGORITHMS["parallel"].revision
+REVISION = 3 + ALGORITHMS["parallel"].revision
 
 
 def find_table(state: CircuitsState, checker: Checker | None, random: Random) -> Asking[None]:

@@ -8,7 +8,7 @@ then mostly a few *ends*, which lead no other member of it, and the chains of le
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -70,7 +70,7 @@ def lay_out(members: Ints, rests: Sequence[list[int]]) -> Layout:
     certain = [member for member in by_use if 2 * uses[member] > len(rests) + 1]
     most_led = math.sqrt(len(members))
     core = dict.fromkeys([*certain, *(m for m in forest.depth_first if forest.sizes[m] > most_led)])
-    used = [member for member in forest.depth_first if member not in core]
+    used = forest.in_tiers(without=core)
     unused = np.setdiff1d(members, by_use)
     # Good and Turing's estimate: new members turn up as often as there are members used just once.
     novelty = (1 + list(uses.values()).count(1)) / (len(rests) + 1)
@@ -106,7 +106,7 @@ class _Forest:
     def __init__(
         self, by_use: list[int], leaders: dict[int, int], hazards: dict[int, float]
     ) -> None:
-        self._hazards = hazards.copy()
+        self._leaders, self._hazards = leaders, hazards.copy()
         self.sizes = dict.fromkeys(by_use, 1)
         """Of the tree under each member, itself included."""
         followers: dict[int | None, list[int]] = defaultdict(list)
@@ -121,6 +121,18 @@ class _Forest:
         while waiting:
             self.depth_first.append(waiting.pop())
             waiting += sorted(followers[self.depth_first[-1]], key=self.density)
+
+    def in_tiers(self, without: Container[int]) -> list[int]:
+        """The trees that are left without some members, densest first to within a factor of 2.
+
+        Trees of one tier keep their order, so that neighbours stay together.
+        """
+        tiers: dict[int, int] = {}
+        for member in self.depth_first:
+            if member not in without:
+                _, own = math.frexp(self.density(member))
+                tiers[member] = tiers.get(self._leaders.get(member, -1), own)
+        return sorted(tiers, key=tiers.__getitem__, reverse=True)
 
     def density(self, member: int) -> float:
         """The mean hazard in the tree under a member."""

@@ -9,4 +9,4 @@ The exact solver is from A. Frank, "A weighted matroid intersection algorithm" (
 """
 
 # Raise this whenever the algorithm comes to ask other queries.
-REVISION = 3
+REVISION = 4

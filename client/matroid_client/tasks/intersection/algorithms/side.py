@@ -235,7 +235,7 @@ class Side:
         self._record(copies[inside], list(originals[inside, None]))
 
     def _find_supports(self, elements: Ints, optional: Ints) -> Asking[None]:
-        """Put spanned elements in the table, but for the `optional` ones once circuits are long.
+        """Put spanned elements in the table, but `optional` ones only where groups make it cheap.
 
         Where there are groups, a circuit that one element has paid for may serve the next.
         """
@@ -246,7 +246,7 @@ class Side:
                 yield from self._locate(elements[~self._spans.small[elements]])
             else:
                 stage = len(elements)
-            if self._has_long_circuits():
+            if self._has_long_circuits() or not self._has_groups():
                 waiting = optional[~self._in_table[optional] & ~self._spans.small[optional]]
                 basis = self._basis()
                 self._spans.add_prefixes(waiting, basis, np.full(len(waiting), len(basis)))
