@@ -133,8 +133,9 @@ def test_a_run_that_is_ended_by_a_signal_resumes(kill, paid_twice, tmp_path):
         resumed = json.loads(matroid(*arguments).stdout)
     if kill == signal.SIGINT:
         assert (process.returncode, json.loads(printed)["lower_bound"]) == (130, 20)
-    assert (resumed["rank"], resumed["bill"]["queries"]) == (25, 40)
-    assert len(asked) == 40 + paid_twice
+    # Someone else's oracle is asked about each element, and about the answer once more.
+    assert (resumed["rank"], resumed["bill"]["queries"]) == (25, 41)
+    assert len(asked) == 41 + paid_twice
 
 
 def test_a_terminal_shows_the_running_bill(awkward):
