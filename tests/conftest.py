@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,9 @@ from hypothesis import HealthCheck, settings
 import matroid_client as mc
 from tests.support.postgres import running_postgres
 from tests.support.servers import running_server
+
+# A run in a shell's background ignores SIGINT, and so would the processes that the tests start.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 NO_DATA = "MATROID_TEST_DATA is not set"
 

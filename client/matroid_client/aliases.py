@@ -7,6 +7,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 NAMES_BY_MODULE = {
+    "analysis.comparison_plot": "plot_comparison",
     "batch": "Batch Group",
     "comparison": "Comparison compare",
     "costs": "CostFunction",

@@ -1,8 +1,7 @@
 """The public names, each of which is imported from `matroid_client` itself."""
 
 from matroid_client.analysis.candidates import Run
-from matroid_client.analysis.comparison import Comparison, compare
-from matroid_client.analysis.comparison_plot import plot_comparison
+from matroid_client.analysis.comparison import Comparison, compare, plot_comparison
 from matroid_client.analysis.experiments import Experiment, experiment
 from matroid_client.errors import (
     BadReply,

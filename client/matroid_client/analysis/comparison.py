@@ -1,10 +1,13 @@
-"""Several algorithms on one matroid, side by side."""
+"""Several algorithms on one matroid, side by side, as a table or a picture."""
 
 import logging
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import astuple, dataclass, replace
 from functools import partial
-from typing import ClassVar, TypeGuard
+from itertools import cycle
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, TypeGuard
 
 from matroid_client.analysis.candidates import Algorithms, Function, Run, candidates, run
 from matroid_client.analysis.contests import CONTESTS, contest_for, same
@@ -219,3 +222,79 @@ def _judge(
             if task == "circuits" and not fault and is_to_this_problem(result):
                 fault = refutation(result)
         runs[place] = replace(each, exact=not fault, valid=not fault, fault=fault)
+
+
+if TYPE_CHECKING:  # matplotlib is slow to import, so each function imports what it needs.
+    from matplotlib.axes import Axes
+
+# Two algorithms may share a colour, or a spot.
+_MARKERS = "osD^vP*X"
+
+
+def plot_comparison(comparison: Comparison, path: str | os.PathLike[str]) -> None:
+    """Draw bill against requests, and each algorithm's bill, queries, requests and time.
+
+    Args:
+        comparison: What `compare` returned.
+        path: Where the picture goes. Its name ends in `.png`, `.svg` or `.pdf`.
+
+    Example:
+        >>> import matroid_client as mc
+        >>> oracle = mc.FunctionOracle(10, lambda chosen: len(chosen) <= 3)
+        >>> mc.plot_comparison(mc.compare(oracle), "comparison.png")
+    """
+    from matroid_client.formats.plotting import drawing
+
+    runs = comparison.runs
+    measures = {
+        "Bill": [each.bill.cost for each in runs],
+        "Queries": [each.bill.queries for each in runs],
+        "Requests": [each.bill.requests for each in runs],
+    }
+    size = (13, max(4.5, 2 + 0.7 * len(runs)))
+    with drawing(Path(path), rows=2, columns=3, size=size) as (figure, panels):
+        figure.suptitle(f"What each algorithm spent on the {comparison.compared}")
+        trade, bill, queries, below_trade, requests, seconds = panels
+        below_trade.remove()
+        trade.set_subplotspec(trade.get_gridspec()[:, 0])  # type: ignore[index]
+        _draw_trade(trade, runs)
+        for axes, (title, counts) in zip((bill, queries, requests), measures.items(), strict=True):
+            _draw_bars(axes, runs, title, counts, "{:,}")
+        _draw_bars(seconds, runs, "Seconds", [each.seconds for each in runs], "{:,.2f}")
+
+
+def _draw_trade(axes: "Axes", runs: Sequence[Run]) -> None:
+    """One point for each run, hollow if it has no exact answer. The scales show 0 as 1."""
+    from matroid_client.formats.plotting import colour, literal
+
+    points = [(max(1.0, each.bill.requests), float(max(1, each.bill.cost))) for each in runs]
+    for each, point, marker in zip(runs, points, cycle(_MARKERS)):
+        axes.plot(
+            *point,
+            marker,
+            color=colour(each.algorithm),
+            label=literal(each.title),
+            markersize=10,
+            fillstyle="full" if each.exact else "none",
+        )
+    axes.set(title="The trade: lower left is best", xlabel="Requests", ylabel="Bill")
+    if points:
+        requests, bills = zip(*points, strict=True)
+        axes.set(xscale="log", xlim=(min(requests) / 3, max(requests) * 3))
+        axes.set(yscale="log", ylim=(min(bills) / 3, max(bills) * 3))
+        axes.legend(frameon=True, markerscale=0.6)
+
+
+def _draw_bars(
+    axes: "Axes", runs: Sequence[Run], title: str, amounts: Sequence[float], form: str
+) -> None:
+    from matroid_client.formats.plotting import colour, literal
+
+    colours = [colour(each.algorithm) for each in runs]
+    bars = axes.barh(range(len(runs)), list(map(float, amounts)), color=colours)
+    axes.bar_label(bars, list(map(form.format, amounts)), padding=4, fontsize=9)
+    axes.set_yticks(range(len(runs)), [literal(each.title) for each in runs])
+    axes.set(title=title, xticks=[], xlim=(0, 1.5 * max([*amounts, 1e-9])))
+    axes.invert_yaxis()
+    axes.grid(visible=False)
+    axes.spines["bottom"].set_visible(False)

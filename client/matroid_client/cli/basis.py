@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from matroid_client.algorithms.basis import ADVICE, ALGORITHMS
-from matroid_client.cli.hinting import HintFile, open_hinted
 from matroid_client.cli.options import Circumference, Connection, Minimize, Solving, Source
 from matroid_client.cli.output import Output
 from matroid_client.cli.reading import Reading, Weights
 from matroid_client.cli.solving import choice, solve
+from matroid_client.cli.sources import HintFile, open_hinted
 from matroid_client.tasks.basis.solve import max_weight_basis
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from matroid_client.analysis import comparison
-from matroid_client.analysis.comparison_plot import plot_comparison
+from matroid_client.analysis.comparison import plot_comparison
 from matroid_client.analysis.contests import CONTESTS
 from matroid_client.cli.options import (
     Budget,

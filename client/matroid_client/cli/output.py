@@ -15,9 +15,8 @@ from matroid_client.cli.options import AsJson
 from matroid_client.cli.progress import Report, progress_bar
 from matroid_client.errors import InvalidInput, MatroidError
 from matroid_client.files import check_writable, same_file
-from matroid_client.formats.result_csv import to_csv
 from matroid_client.formats.result_json import to_json
-from matroid_client.formats.saving import is_csv, save
+from matroid_client.formats.saving import is_csv, save, to_csv
 from matroid_client.oracle.bill import Bill
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running import interrupts

@@ -3,11 +3,11 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from matroid_client.cli.hinting import HintFile, open_hinted
 from matroid_client.cli.options import Connection, Solving, Source, Tolerance
 from matroid_client.cli.output import Output
 from matroid_client.cli.reading import Reading
 from matroid_client.cli.solving import choice, solve
+from matroid_client.cli.sources import HintFile, open_hinted
 from matroid_client.tasks.partition.algorithms import ADVICE, ALGORITHMS
 from matroid_client.tasks.partition.solve import partition
 

@@ -3,11 +3,11 @@
 from functools import partial
 
 from matroid_client.cli.basis import BasisAlgorithm
-from matroid_client.cli.hinting import HintFile, open_hinted
 from matroid_client.cli.options import Circumference, Connection, Solving, Source, Tolerance
 from matroid_client.cli.output import Output
 from matroid_client.cli.reading import Reading
 from matroid_client.cli.solving import solve
+from matroid_client.cli.sources import HintFile, open_hinted
 from matroid_client.tasks.basis.solve import rank
 
 

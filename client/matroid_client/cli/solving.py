@@ -7,8 +7,7 @@ from typer import Option
 
 from matroid_client.cli.options import Solving, Spending
 from matroid_client.cli.output import Output, finish, say
-from matroid_client.cli.pace import WaitingNote
-from matroid_client.cli.progress import Report
+from matroid_client.cli.progress import Report, WaitingNote
 from matroid_client.errors import InvalidInput, MatroidError
 from matroid_client.files import same_file
 from matroid_client.formats import drawing

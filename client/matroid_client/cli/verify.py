@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 from typer import Argument
 
-from matroid_client.cli.hinting import HintFile, open_hinted
 from matroid_client.cli.options import Budget, Connection, flag
 from matroid_client.cli.output import ExitCode, Output
 from matroid_client.cli.reading import Reading, Weights
 from matroid_client.cli.select import Selecting, open_claim
 from matroid_client.cli.sides import SideOptions, open_assignment, open_pair
+from matroid_client.cli.sources import HintFile, open_hinted
 from matroid_client.errors import InvalidInput
 from matroid_client.formats.result_json import load
 from matroid_client.hints.hint import Hint

@@ -1,11 +1,14 @@
 """A result in a file, in the format that the file's name asks for."""
 
+import csv
+import io
 import os
+import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from matroid_client.errors import InvalidInput
 from matroid_client.files import write_atomically
-from matroid_client.formats.result_csv import to_csv
 from matroid_client.formats.result_json import to_json
 from matroid_client.oracle.protocol import Oracle
 from matroid_client.running.results import Result
@@ -42,3 +45,29 @@ def is_csv(path: Path) -> bool:
     if suffix not in (".csv", ".json", ""):
         raise InvalidInput(f"cannot tell what to write to {path}: end its name in .json or .csv")
     return suffix == ".csv"
+
+
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
+_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+def to_csv(result: Result, oracle: Oracle) -> str:
+    """A header and a row for each element or run. `oracle` gives labels and is asked nothing."""
+    return rows_to_csv(result.csv_rows(oracle))
+
+
+def rows_to_csv(rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_inert, row) for row in rows)
+    return text.getvalue()
+
+
+def _inert(cell: object) -> object:
+    """The cell, with an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, tuple):
+        return " ".join(map(str, cell))
+    if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell):
+        return f"'{cell}"
+    return cell

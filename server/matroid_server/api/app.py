@@ -10,11 +10,10 @@ from starlette.types import ASGIApp
 
 from matroid_server.api import openapi
 from matroid_server.api.gateway import Gateway
-from matroid_server.api.routes import console, definitions, matroids, operations, queries, readings
+from matroid_server.api.routes import console, matroids, operations, private, queries
 from matroid_server.api.service import Service
 
 _ROUTERS = matroids.router, queries.router, operations.router
-_PRIVATE_ROUTERS = definitions.router, readings.router
 
 
 def create_app(service: Service) -> ASGIApp:
@@ -25,7 +24,7 @@ def create_app(service: Service) -> ASGIApp:
         redirect_slashes=False,
         redoc_url=None,
     )
-    routers = (*_ROUTERS, *(_PRIVATE_ROUTERS if service.settings.private else [console.router]))
+    routers = (*_ROUTERS, private.router if service.settings.private else console.router)
     routes = [
         route for part in (app, *routers) for route in part.routes if isinstance(route, Route)
     ]

@@ -19,11 +19,6 @@ from tests.support.servers import clean_environment, free_port, matroid, matroid
 from tests.support.third_party import minimal_oracle
 
 ROADS = Path(__file__).parents[3] / "examples" / "data" / "roads.csv"
-# A test run in a shell's background ignores SIGINT, and its children would inherit that.
-HEARING_CTRL_C = (
-    "import signal, matroid_client.cli; "
-    "signal.signal(signal.SIGINT, signal.default_int_handler); matroid_client.cli.main()"
-)
 
 
 @pytest.fixture(scope="module")
@@ -127,7 +122,7 @@ def test_a_run_that_is_ended_by_a_signal_resumes(kill, paid_twice, tmp_path):
 
     with minimal_oracle({"size": 40}, answer) as url:
         arguments = "rank", url, "--algorithm", "greedy", "--json", "--resume", tmp_path / "job"
-        command = [sys.executable, "-c", HEARING_CTRL_C, *arguments]
+        command = matroid_command(*arguments)
         with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
             printed = process.stdout.read()
         resumed = json.loads(matroid(*arguments).stdout)

@@ -44,10 +44,9 @@ def urls(server, tmp_path_factory):
 
 
 def start(task, urls, *options, file_limit=None, **streams):
-    # A test run in the background may ignore these signals, and its children would inherit that.
+    # A test run under nohup ignores SIGHUP, and its children would inherit that.
     program = [
         "import resource, signal, matroid_client.cli",
-        "signal.signal(signal.SIGINT, signal.default_int_handler)",
         "signal.signal(signal.SIGHUP, signal.SIG_DFL)",
         f"resource.setrlimit(resource.RLIMIT_FSIZE, [{file_limit}] * 2)" if file_limit else "",
         "matroid_client.cli.main()",

@@ -74,7 +74,7 @@ def direct(port):
 
 
 def through_httpx(port):
-    return HttpxTransport(f"http://127.0.0.1:{port}", 60)
+    return HttpxTransport(f"http://127.0.0.1:{port}", 60, proxied=False)
 
 
 every_way = pytest.mark.parametrize(

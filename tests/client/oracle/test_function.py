@@ -181,7 +181,7 @@ def test_resuming_needs_an_id_and_the_same_one(tmp_path):
         ({"weights": [1, 2]}, "2 weights"),
         ({"labels": "abc"}, "labels"),
         ({"labels": ["a"]}, "labels for 3"),
-        ({"cost_function": "cheap"}, "cost function"),
+        ({"cost_function": "cheap"}, "cost_function"),
         ({"id": ""}, "id"),
         ({"concurrency": 0}, "concurrency"),
     ],

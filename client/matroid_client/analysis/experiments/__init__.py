@@ -11,7 +11,7 @@ from matroid_client.analysis.experiments.lab import Lab
 from matroid_client.arguments import whole_number
 from matroid_client.errors import InvalidInput
 from matroid_client.files import check_writable, make_folder, write_atomically
-from matroid_client.formats.result_csv import rows_to_csv
+from matroid_client.formats.saving import rows_to_csv
 from matroid_client.http.private import private_server
 from matroid_client.running.results import Progress
 

@@ -2,6 +2,6 @@
 
 from matroid_client.tasks.audit.result import AuditResult
 from matroid_client.tasks.audit.verify import check_audit
-from matroid_client.tasks.task import Task
+from matroid_client.tasks.registry import Task
 
 TASKS = [Task(result=AuditResult, verify=check_audit)]

@@ -2,6 +2,6 @@
 
 from matroid_client.tasks.circuits.result import CircuitsResult
 from matroid_client.tasks.circuits.verify import check_circuits
-from matroid_client.tasks.task import Task
+from matroid_client.tasks.registry import Task
 
 TASKS = [Task(result=CircuitsResult, verify=check_circuits)]

@@ -3,7 +3,7 @@
 from matroid_client.tasks.intersection.assignment import AssignmentResult, check_assignment
 from matroid_client.tasks.intersection.result import IntersectionResult
 from matroid_client.tasks.intersection.verify import check_intersection
-from matroid_client.tasks.task import Task
+from matroid_client.tasks.registry import Task
 
 TASKS = [
     Task(result=IntersectionResult, verify=check_intersection, verify_options=("weights",)),

@@ -30,9 +30,8 @@ from matroid_client.tasks.conflicts import require_together
 from matroid_client.tasks.intersection.algorithms import REVISION
 from matroid_client.tasks.intersection.algorithms.pricing import Pricing
 from matroid_client.tasks.intersection.algorithms.side import Side
-from matroid_client.tasks.intersection.objective import Objective
 from matroid_client.tasks.intersection.result import IntersectionResult, WeightSplit
-from matroid_client.tasks.intersection.state import IntersectionState
+from matroid_client.tasks.intersection.state import IntersectionState, Objective
 from matroid_common.text import counted, quoted
 
 log = logging.getLogger("matroid_client")

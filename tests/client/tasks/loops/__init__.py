@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from matroid_client.running.results import Result
 from matroid_client.tasks.examiner import require
-from matroid_client.tasks.task import Task
+from matroid_client.tasks.registry import Task
 
 
 @dataclass(frozen=True, kw_only=True)

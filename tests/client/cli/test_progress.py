@@ -5,7 +5,7 @@ import json
 import pytest
 
 import matroid_client as mc
-from matroid_client.cli import pace
+from matroid_client.cli import progress
 from tests.support.relay import delaying_relay
 from tests.support.servers import matroid
 
@@ -23,9 +23,9 @@ class Clock:
 
 def notes(monkeypatch, waits, computing=0.0, algorithm="auto", singly=False):
     """When notes are given, and what they say, in a run whose requests wait so long each."""
-    monkeypatch.setattr(pace, "time", clock := Clock())
+    monkeypatch.setattr(progress, "time", clock := Clock())
     said = []
-    note = pace.WaitingNote(
+    note = progress.WaitingNote(
         algorithm, lambda text: said.append((clock.seconds, text)), one_query_at_a_time=singly
     )
     for request, wait in enumerate(waits, 1):
