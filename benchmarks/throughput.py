@@ -24,7 +24,7 @@ from tests.support.servers import bearer, clean_environment
 
 CONNECTIONS = 32
 # Many short turns, so that a busy spell on the machine falls on every contender alike.
-ROUNDS, SECONDS = 9, 1
+ROUNDS, SECONDS = 27, 1
 
 QUERY = {"matroid": "path", "elements": list(range(10))}
 _SCRIPT = """

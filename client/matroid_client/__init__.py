@@ -33,6 +33,7 @@ else:
 
     def _load() -> None:
         public = _import(f"{__name__}.public")
-        globals().update({name: getattr(public, name) for name in ("__all__", *public.__all__)})
+        for name in "__all__", *public.__all__:
+            globals().setdefault(name, getattr(public, name))  # A caller may have replaced one.
         for old in _aliases.NAMES_BY_MODULE:
             _import(f"{__name__}.{old}")

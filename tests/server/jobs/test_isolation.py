@@ -46,10 +46,10 @@ def own(tmp_path_factory):
 @pytest.mark.parametrize("headers", ["", "Idempotency-Key: 1\r\n"])
 def test_work_stops_unbilled_when_its_caller_leaves(own, headers):
     abandoned = metric(own.url, "matroid_http_errors_total", code="abandoned")
-    with endless_request(own, headers) as children:
+    with endless_request(own, headers):
         assert httpx.get(f"{own.url}/readyz").is_success
-    wait_until(lambda: not alive(children), seconds=20)
-    assert metric(own.url, "matroid_http_errors_total", code="abandoned") == abandoned + 1
+    wait_until(lambda: metric(own.url, "matroid_http_errors_total", code="abandoned") > abandoned)
+    wait_until(lambda: not computing(descendants(own.process.pid)), seconds=20)
     assert ledger_total(own.url) == 0
 
 

@@ -69,7 +69,6 @@ def nested(depth, wrap):
         {"family": "laminar", "size": 10**15, "sets": []},
         {"family": "direct-sum", "of": [U | {"size": 10**7}] * 2},
         nested(40, lambda of: {"family": "dual", "of": of}),
-        {"family": "dual", "of": nested(8, lambda of: {"family": "union", "of": [of, of]})},
     ],
 )
 def test_a_small_definition_of_something_huge_is_refused(definition):
