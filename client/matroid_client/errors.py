@@ -145,7 +145,7 @@ _NO_VALUE = "and|or|for|if|is|in|to|the|so|with|as|when|which|that|must|can|cann
 _VERBS = "chooses|names|says|needs|takes|gives|reads|applies|does|sets|was|has|would|too|only"
 _QUOTATION_OR_FLAG = re.compile(
     r"(?<!\w)'[^']*'(?!\w)|(?<![\w/-])--(?P<flag>[a-z]+(?:-[a-z]+)*)"
-    rf"(?P<rest> (?!(?:{_NO_VALUE}|{_VERBS}) )(?P<value>'[^']*'|-?\w+(?:[-.,]\w+)*))?"
+    rf"(?P<rest> (?!(?:{_NO_VALUE}|{_VERBS}) )(?P<value>'[^']*'|-?\w+(?:[-.,=]\w+)*))?"
 )
 # The flags that have a keyword in Python, beside the reading options.
 _SWITCHES = {"ignore_id", "resend", "minimize", "largest", "any_size"}

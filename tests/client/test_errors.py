@@ -14,6 +14,7 @@ import matroid_client as mc
         ("such as --source a --target b", "such as source='a' target='b'"),
         ("--skip-incomplete leaves them out", "skip_incomplete=True leaves them out"),
         ("give --footer 2 (see --weight-column).", "give footer=2 (see weight_column=...)."),
+        ("give --points lat=2,lon=3.", "give points='lat=2,lon=3'."),
         ("--format adjacency-matrix.", "format='adjacency-matrix'."),
         ("--sheet 'a --simple': no", "sheet='a --simple': no"),
         ("the row's label '--simple' and a -- b", "the row's label '--simple' and a -- b"),

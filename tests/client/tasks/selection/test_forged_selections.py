@@ -107,3 +107,52 @@ def test_a_saved_result_is_judged_by_the_objective_that_is_given():
         mc.verify(ORACLES, saved)
     assert mc.verify(ORACLES, saved, objective=mc.Medoids(POINTS))
     assert not mc.verify(ORACLES, saved, objective=mc.Medoids(POINTS[::-1]))
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"elements": (), "value": None}, "a bound, but no value"),
+        ({"bound": None, "gap": None}, "claims to be exact"),
+        ({"ground_size": 4}, "it is about 4 elements"),
+        ({"weights": (3, 2)}, "2 weights for 3 elements"),
+        ({"kind": "coverage"}, "its objective is coverage"),
+        ({"matroid_count": 2}, "more matroids than oracles"),
+        ({"include": (0,), "exclude": (0,)}, "included and excluded elements are not distinct"),
+        ({"limits": (Limit((1, 1), 9),)}, "a cost of 0 or more for each element"),
+        ({"limits": (Limit((1, 1, -1), 9),)}, "a cost of 0 or more for each element"),
+        ({"labels": ("a",)}, "one label for each element"),
+        ({"labels": ("a", "c")}, "it calls element 1"),
+        ({"certificate": Certificate(method="greedy", cuts=(Cut(0, (0,), (0,)),))}, "of cut 1"),
+        ({"certificate": Certificate(method="gains", around=(3,))}, "its gains are over are not"),
+        ({"certificate": Certificate(method="gains", around=(0,))}, "over the wrong set"),
+        ({"elements": (0, 2), "labels": ("a", "c")}, "the value 5"),
+    ],
+)
+def test_every_other_false_field(changes, expected):
+    oracle = mc.FunctionOracle(3, lambda chosen: len(chosen) <= 2, labels=["a", "b", "c"])
+    assert expected in reason(replace(mc.select(oracle, [3, 2, -1]), **changes), [oracle])
+
+
+def test_a_negative_weight_that_greedy_would_not_take():
+    oracle = any_of(2, 2)
+    both = {"elements": (0, 1), "labels": ("0", "1")}
+    forged = replace(mc.select(oracle, [3, -1]), **both, value=2, bound=2)
+    forged = replace(forged, certificate=Certificate(method="greedy"))
+    assert "needless negative weight" in reason(forged, [oracle])
+
+
+def test_a_bound_for_a_function_that_is_seen_to_fall():
+    def falling(chosen):
+        return len(chosen) % 3
+
+    oracle = any_of(3, 2)
+    claimed = with_proof(mc.select(oracle, len), around=(0, 1))
+    assert "needs diminishing returns" in mc.verify(oracle, claimed, objective=falling).reason
+
+
+def test_weights_that_only_add_up_to_the_same():
+    oracle = any_of(3, 2)
+    assert (
+        "wrong weights" in mc.verify(oracle, mc.select(oracle, [3, 2, 1]), weights=[2, 3, 1]).reason
+    )
