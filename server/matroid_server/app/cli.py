@@ -251,7 +251,7 @@ def private() -> None:
     """The private server, as earlier clients start it."""
     from matroid_server.app.private import serve_privately
 
-    serve_privately([])
+    serve_privately()
 
 
 def _say(message: str) -> None:

@@ -21,7 +21,7 @@ _ID_SECRET = b"matroid-oracle private server"
 _MAX_RECEIPTS = 1000
 
 
-def serve_privately(files: list[Path]) -> None:
+def serve_privately(*files: Path) -> None:
     """Take the admin key from standard input, and serve until standard input closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which may still ask.
     # prometheus-client would take an inherited folder, and another program's counts, for its own.
@@ -31,7 +31,7 @@ def serve_privately(files: list[Path]) -> None:
         sys.exit("the private server reads its key from the first line of standard input")
     threading.Thread(target=_exit_with_parent, args=[take_input()], daemon=True).start()
     try:
-        _serve(token, files)
+        _serve(token, list(files))
     except SetupError as error:
         sys.stdout.buffer.write(f"Refused: {error}\n".encode(errors="backslashreplace"))
 
@@ -76,4 +76,4 @@ def _serve(token: str, files: list[Path]) -> None:
 
 
 if __name__ == "__main__":
-    serve_privately(list(map(Path, sys.argv[1:])))
+    serve_privately(*map(Path, sys.argv[1:]))
