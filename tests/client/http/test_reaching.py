@@ -85,7 +85,7 @@ def test_a_private_server_frees_its_standard_input_before_it_imports_numpy():
 import os, sys, time
 from matroid_server.app import private
 
-def report(token):
+def report(token, files):
     is_null = os.path.samestat(os.fstat(0), os.stat(os.devnull))
     print(token, is_null, "numpy" in sys.modules, flush=True)
     time.sleep(99)

@@ -9,7 +9,8 @@ from matroid_server.catalog.cache import Cache
 
 
 def uniform(rank):
-    return {"family": "uniform", "size": 3, "rank": rank}
+    # An id lives while any name holds it. The labels set these apart from other tests'.
+    return {"family": "uniform", "size": 3, "rank": rank, "labels": ["only", "in", "catalog"]}
 
 
 @pytest.fixture
