@@ -58,8 +58,7 @@ app = typer.Typer(
 )
 
 for _name in (*_SOLVING, *_CHECKING, "usage"):
-    _module = import_module(f"{__package__}.{_name}")
-    _command = getattr(_module, "command", None) or _module.verify
+    _command = import_module(f"{__package__}.{_name}").command
     # `query` takes -1 as an element, so that the error is about elements.
     add_command(app, _name, _command, ignore_unknown_options=_name == "query")
 for _name, _command in _CATALOG.items():

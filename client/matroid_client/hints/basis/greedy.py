@@ -13,6 +13,7 @@ import numpy as np
 
 from matroid_client.algorithms.arrays import Floats, Indices, Sets
 from matroid_client.algorithms.asking import Asking, each_with
+from matroid_client.algorithms.basis.greedy import offer_in_runs
 from matroid_client.algorithms.basis.state import BasisState
 from matroid_client.algorithms.group_testing import GroupTester, hazard
 from matroid_client.algorithms.guard import WitnessedAllowance
@@ -92,13 +93,7 @@ def _settle(state: BasisState, window: Ints, chances: Floats) -> Asking[None]:
         state.reject(window[screened][~passed])
         chances = np.where(screened, LATE_CHANCE, chances)[state.alive[window]]
         window = window[state.alive[window]]
-    tester = GroupTester(window, np.array([len(window)]), hazard(chances), base=state.basis)
-    try:
-        yield from tester.run()
-    finally:
-        state.reject(tester.rejected)
-        reached = slice(tester.reached[0])
-        state.accept(window[reached][tester.kept[reached]])
+    yield from offer_in_runs(state, window, chances)
 
 
 def reduce_blocks(
